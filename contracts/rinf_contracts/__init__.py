@@ -1,0 +1,1 @@
+"""What the services agree on: elements, messages and the parameter catalogue."""

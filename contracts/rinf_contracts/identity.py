@@ -1,0 +1,30 @@
+"""Who is acting, and the roles they can hold."""
+
+from enum import StrEnum
+
+import msgspec
+
+
+class Role(StrEnum):
+    UNDERTAKING = "railway-undertaking"
+    MANAGER = "infrastructure-manager"
+    NATIONAL_ENTITY = "national-entity"
+    AUDITOR = "auditor"
+    ADMIN = "admin"
+
+
+class Principal(msgspec.Struct, frozen=True):
+    """A signed-in user, a manager's Kafka account, the operator, or nobody."""
+
+    user: str
+    roles: frozenset[Role] = frozenset()
+    org: str | None = None
+    member_state: str | None = None
+    # The command line on a data folder. No token can carry this.
+    operator: bool = False
+
+    def has(self, *roles: Role) -> bool:
+        return self.operator or not self.roles.isdisjoint(roles)
+
+
+ANONYMOUS = Principal(user="anonymous")

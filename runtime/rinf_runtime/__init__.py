@@ -1,0 +1,1 @@
+"""What every service needs: settings, stores, the message log, sign-in and HTTP."""

@@ -1,0 +1,1 @@
+"""Audit: who did what, in a tamper-evident log, and what was known when."""

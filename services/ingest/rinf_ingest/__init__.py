@@ -1,0 +1,1 @@
+"""Ingest: checks rights and content, keeps the original, reports findings."""

@@ -1,0 +1,1 @@
+"""Notify: subscriptions, inbox, webhooks and mail."""

@@ -1,0 +1,1 @@
+"""Registry: the only writer of register data."""

@@ -1,0 +1,1 @@
+"""Route: the network graph, route compatibility and certificates."""

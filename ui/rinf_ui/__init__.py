@@ -1,0 +1,1 @@
+"""The map application. It talks to the public HTTP API only."""
