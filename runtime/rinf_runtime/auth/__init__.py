@@ -1,0 +1,1 @@
+"""Sign-in: tokens, the local issuer and the directory of users."""
