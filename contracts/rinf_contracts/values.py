@@ -17,6 +17,13 @@ _GRADIENT = re.compile(rf"\s*({_DECIMAL})\s*\(\s*({_DECIMAL})\s*\)\s*[;,]?")
 _LOCATION = re.compile(rf"({_DECIMAL})(?:[\s+]+(.*))?", re.DOTALL)
 _YES_NO = {"Y": "yes", "N": "no"}
 _MOST_CHOICES = 25
+_DIRECTIONS = {"N": "N (start to end)", "O": "O (end to start)", "B": "B (both)"}
+# Labels that say too little by themselves.
+_PLAIN_LABELS: dict[str | None, dict[str, str]] = {
+    "ETCSLevels": {"N": "none"},
+    "TrackRunningDirections": _DIRECTIONS,
+    "HotAxleBoxDetectorDirections": _DIRECTIONS,
+}
 
 # How each format is written, for messages and the reference page.
 FORMAT_WORDS = {
@@ -47,7 +54,7 @@ class LoadCapability(NamedTuple):
 
 class Gradient(NamedTuple):
     mm_per_m: float
-    from_km: float
+    from_km: float | None
 
 
 class RaisedPantographs(NamedTuple):
@@ -107,7 +114,12 @@ def load_capability(value: str) -> LoadCapability | None:
 
 
 def gradient_profile(value: str) -> list[Gradient] | None:
-    """Reads "+2.5(12.300)", or several in a row, as gradients and where each begins."""
+    """Reads "+2.5(12.300)", or several in a row, as gradients and where each begins.
+
+    A lone gradient with no kilometre breaks the format, but still says how steep the track is.
+    """
+    if (lone := number(value)) is not None:
+        return [Gradient(lone, None)]
     text, at, profile = value.strip(), 0, []
     while at < len(text):
         found = _GRADIENT.match(text, at)
@@ -191,7 +203,7 @@ _READERS: dict[Format, Callable[[str], object]] = {
     Format.SIGNED_NUMBER: number,
     Format.BOOLEAN: boolean,
     Format.LOAD_CAPABILITY: load_capability,
-    Format.GRADIENT_PROFILE: gradient_profile,
+    Format.GRADIENT_PROFILE: lambda value: gradient_profile(value) if "(" in value else None,
     Format.RAISED_PANTOGRAPHS: raised_pantographs,
     Format.STRIP_MATERIAL: strip_material,
     Format.AXLE_LOAD: axle_load,
@@ -236,6 +248,7 @@ def _plain(amount: float) -> str:
 
 def _label(parameter: Parameter, known: str) -> str:
     label = catalogue().codes(parameter)[known]
+    label = _PLAIN_LABELS.get(parameter.code_list, {}).get(label, label)
     return f"{label} {parameter.unit}" if parameter.unit and label[:1].isdigit() else label
 
 
@@ -251,7 +264,9 @@ def _load_in_words(_: Parameter, value: str) -> str | None:
 
 def _gradients_in_words(_: Parameter, value: str) -> str:
     profile = gradient_profile(value) or []
-    return ", ".join(f"{_plain(step.mm_per_m)} mm/m from km {_plain(step.from_km)}" for step in profile)
+    return ", ".join(
+        f"{_plain(slope)} mm/m" + ("" if km is None else f" from km {_plain(km)}") for slope, km in profile
+    )
 
 
 def _pantographs_in_words(_: Parameter, value: str) -> str | None:
@@ -299,7 +314,7 @@ _IN_WORDS: dict[Format, Callable[[Parameter, str], str | None]] = {
 def to_code(parameter: Parameter, text: str) -> str:
     """The value to store for a code or a label as a user types it.
 
-    A code as listed wins over a label that reads the same. Such a label is reached by adding its unit.
+    A code wins over a label that reads the same. No list has such a pair today, and a test holds that.
     """
     text = text.strip()
     if parameter.format is Format.CODE:
@@ -318,7 +333,7 @@ def _key(text: str) -> str:
 
 
 def _short_forms(label: str) -> set[str]:
-    """ "AC 25kV-50Hz" is also "AC 25kV" and "25kV"; "Amber RFC (RFC 11)" is "Amber RFC" and "RFC 11"."""
+    """Parts that can stand for a label: "25kV" for "AC 25kV-50Hz", "RFC 11" for "Amber RFC (RFC 11)"."""
     forms = {label.partition("(")[0], *re.findall(r"\(([^)]+)\)", label)}
     if supply := re.fullmatch(r"([AD]C) ([0-9.]+ ?k?V)(.*)", label):
         current, voltage, frequency = supply.groups()
@@ -334,7 +349,7 @@ def _choose(parameter: Parameter, text: str) -> str:
     fitting = [
         known for known, label in codes.items() if key in (_key(label), _key(_label(parameter, known)))
     ]
-    fitting = fitting or [known for known, label in codes.items() if key in _short_forms(label)]
+    fitting = fitting or [known for known in codes if key in _short_forms(_label(parameter, known))]
     if len(fitting) == 1:
         return fitting[0]
     if not fitting and (padded := _code(codes, text)):
