@@ -1,0 +1,1 @@
+"""Runs the distributed form on loopback without containers, for developers and tests."""

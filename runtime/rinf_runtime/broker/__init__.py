@@ -1,0 +1,1 @@
+"""Kafka itself: how to reach it, and who may use which topic."""
