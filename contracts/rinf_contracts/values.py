@@ -17,6 +17,14 @@ _GRADIENT = re.compile(rf"\s*({_DECIMAL})\s*\(\s*({_DECIMAL})\s*\)\s*[;,]?")
 _LOCATION = re.compile(rf"({_DECIMAL})(?:[\s+]+(.*))?", re.DOTALL)
 _YES_NO = {"Y": "yes", "N": "no"}
 _MOST_CHOICES = 25
+# Tighter than any railway curve, though not than a tram's.
+SMALLEST_REAL_RADIUS_M = 25
+_NEVER_ZERO = (
+    "CBP_MaxBrakeDist", "ECS_MaxStandstillCurrent", "ECS_MaxTrainCurrent", "ECS_MaxWireHeight",
+    "ECS_MinWireHeight", "ILR_MaxDeceleration", "IPL_Length", "IPP_Length", "IPP_MaxSpeed",
+    "ISC_MinWheelDiaFixObtuseCrossings", "ITU_CrossSectionArea", "ITU_Length",
+)  # fmt: skip
+_SMALLEST_REAL = {"ILL_MinRadHorzCurve": SMALLEST_REAL_RADIUS_M, **dict.fromkeys(_NEVER_ZERO, 0.01)}
 _DIRECTIONS = {"N": "N (start to end)", "O": "O (end to start)", "B": "B (both)"}
 # Labels that say too little by themselves.
 _PLAIN_LABELS: dict[str | None, dict[str, str]] = {
@@ -227,6 +235,19 @@ def problem(parameter: Parameter, value: str) -> str | None:
     if _READERS[parameter.format](value) is None:
         return f"{value!r} is not {FORMAT_WORDS[parameter.format]}"
     return None
+
+
+def is_placeholder(parameter: Parameter, value: str) -> bool:
+    """Whether a value is too small to be real, such as a curve radius or a braking distance of 0."""
+    if parameter.format is Format.LOAD_CAPABILITY:
+        load = load_capability(value)
+        return load is not None and load.speed_kmh == 0
+    if parameter.format is Format.VERTICAL_RADIUS:
+        radii = vertical_radius(value)
+        return radii is not None and min(radii) < SMALLEST_REAL_RADIUS_M
+    if parameter.xml_id not in _SMALLEST_REAL or (amount := number(value)) is None:
+        return False
+    return 0 <= amount < _SMALLEST_REAL[parameter.xml_id]
 
 
 def describe(parameter: Parameter, value: str) -> str:

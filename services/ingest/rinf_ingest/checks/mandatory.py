@@ -1,0 +1,72 @@
+"""Mandatory parameters that have no value."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+import msgspec
+
+from rinf_contracts import values
+from rinf_contracts.catalogue import Condition, Parameter, catalogue
+from rinf_contracts.places import Place
+from rinf_ingest.checks.entries import Entry
+from rinf_ingest.checks.faults import Fault, Kind
+
+
+class Statement(msgspec.Struct, frozen=True, cache_hash=True, gc=False):
+    """As much of an entry as this check needs, so that most tracks make the same statements."""
+
+    xml_id: str | None
+    applicable: str | None
+    meets: frozenset[Condition]
+
+
+@cache
+def _mandatory(place: Place) -> list[Parameter]:
+    return [p for p in catalogue().at(place) if p.mandatory.required and not p.own_tag]
+
+
+@cache
+def _conditions_on(parameter: Parameter) -> set[Condition]:
+    conditions = (when for other in _mandatory(parameter.place) for when in other.mandatory.when)
+    return {condition for condition in conditions if condition.xml_id == parameter.xml_id}
+
+
+def statement(entry: Entry) -> Statement:
+    conditions = _conditions_on(entry.parameter) if entry.applicable == "Y" else ()
+    met = frozenset(condition for condition in conditions if _meets(entry, condition))
+    return Statement(entry.parameter.xml_id, entry.applicable, met)
+
+
+def _meets(entry: Entry, condition: Condition) -> bool:
+    if condition.test == "in":
+        return (values.code(entry.parameter, entry.value) or entry.value.upper()) in condition.values
+    amount, limit = values.number(entry.value), float(condition.values[0])
+    return amount is not None and (amount > limit if condition.test == "above" else amount >= limit)
+
+
+def missing_values(place: Place, statements: Iterable[Statement]) -> Iterator[Fault]:
+    said: dict[str | None, set[str | None]] = {}
+    met: set[Condition] = set()
+    for each in statements:
+        said.setdefault(each.xml_id, set()).add(each.applicable)
+        met |= each.meets
+    for parameter in _mandatory(place):
+        if met.issuperset(parameter.mandatory.when) and (why := _lack(parameter, said.get(parameter.xml_id))):
+            words = parameter.mandatory.words
+            when = f" {words[0].lower()}{words[1:]}" if parameter.mandatory.when else ""
+            noun = place.replace("_", " ")
+            yield Kind.MANDATORY_MISSING.fault(
+                f"mandatory for a {noun}{when}, but has no value.", why, of=parameter
+            )
+
+
+def _lack(parameter: Parameter, said: set[str | None] | None) -> str | None:
+    if not said:
+        return "left out"
+    # An unreadable IsApplicable has a finding of its own.
+    if "Y" in said or None in said:
+        return None
+    if "NYA" in said:
+        return "not yet available"
+    # Managers may rule a parameter out, but not one that every route check needs.
+    return "marked as not applicable" if parameter.core and parameter.route_compatibility else None

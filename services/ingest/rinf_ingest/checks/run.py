@@ -1,0 +1,54 @@
+"""Runs every check on a file, or on one element."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from rinf_contracts.elements import key_of
+from rinf_contracts.findings import Finding, Occurrence
+from rinf_contracts.nodes import Node
+from rinf_ingest.checks.duplicates import repeated_elements
+from rinf_ingest.checks.end_points import missing_end_points
+from rinf_ingest.checks.faults import Fault
+from rinf_ingest.checks.grouping import Grouping
+from rinf_ingest.checks.header import bad_header
+from rinf_ingest.checks.inspection import Inspection
+from rinf_ingest.checks.islands import isolated_parts
+from rinf_ingest.checks.lengths import contradicted_lengths
+from rinf_ingest.documents import Document, Located
+
+# Each gives its faults with the index of the element that they concern.
+NETWORK_CHECKS: tuple[Callable[[Sequence[Node]], Iterable[tuple[int, Fault]]], ...] = (
+    repeated_elements,
+    missing_end_points,
+    contradicted_lengths,
+    isolated_parts,
+)
+
+
+def check_document(document: Document) -> list[Finding]:
+    grouping, inspection = Grouping(), Inspection()
+    for fault in bad_header(document):
+        grouping.add(fault.group, None)
+    for element in document.elements:
+        _check_alone(element, inspection, grouping)
+    nodes = [element.node for element in document.elements]
+    for check in NETWORK_CHECKS:
+        for index, fault in check(nodes):
+            node, lines = document.elements[index]
+            line = lines[inspection.offset(node, fault.at)] if lines else None
+            grouping.add(fault.group, Occurrence(key_of(node), line, fault.detail))
+    return grouping.findings()
+
+
+def check_element(node: Node) -> list[Finding]:
+    """The findings on a point or a section that need no other element. They have no line numbers."""
+    grouping = Grouping()
+    _check_alone(Located(node), Inspection(), grouping)
+    return grouping.findings()
+
+
+def _check_alone(element: Located, inspection: Inspection, grouping: Grouping) -> None:
+    node, lines = element
+    if faults := inspection[node].faults:
+        key = key_of(node)
+        for group, (times, offset, detail) in faults.items():
+            grouping.add(group, Occurrence(key, lines[offset] if lines else None, detail), times)
