@@ -9,8 +9,9 @@ from msgspec.structs import asdict
 from deploy.native import tools
 from deploy.native.process import LOOPBACK, wait_until_ready
 from deploy.native.server import Server
+from rinf_contracts.errors import UnavailableError
 from rinf_runtime.broker.accounts import KafkaAccounts
-from rinf_runtime.broker.connection import KafkaSettings
+from rinf_runtime.broker.connection import KafkaSettings, connect
 
 START_SCRIPT = tools.DEPLOY / "kafka" / "start.sh"
 
@@ -88,8 +89,8 @@ def as_env(settings: KafkaSettings) -> dict[str, str]:
 
 def _signs_in(account: KafkaSettings) -> bool:
     try:
-        with KafkaAdminClient(**account.client_options() | {"bootstrap_timeout_ms": 1000}) as client:
+        with connect(KafkaAdminClient, account, bootstrap_timeout_ms=1000) as client:
             client.list_topics()
-    except KafkaError:
+    except (KafkaError, UnavailableError):
         return False
     return True

@@ -1,6 +1,5 @@
 """Chooses between Keycloak and the local issuer."""
 
-import os
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -11,6 +10,7 @@ from rinf_contracts.errors import InvalidRequestError, UnavailableError
 from rinf_runtime.auth.local import LocalIssuer
 from rinf_runtime.auth.tokens import AUDIENCE, Claims, PublishedKeys, TokenVerifier
 from rinf_runtime.auth.users import UserDirectory
+from rinf_runtime.settings import load
 
 
 class SignInSettings(msgspec.Struct, frozen=True):
@@ -25,6 +25,8 @@ class SignInSettings(msgspec.Struct, frozen=True):
     oidc_admin_secret: str | None = None
     # The UI's public address: beside loopback, the only place that the local issuer sends a code to.
     ui_url: str | None = None
+    # The API's public address, where it differs from the one that a request was sent to.
+    public_url: str | None = None
     demo: bool = False
 
 
@@ -45,9 +47,7 @@ class SignIn:
 
     @classmethod
     def from_env(cls, data_folder: Path) -> Self:
-        given = {name: os.environ.get(f"RINF_{name.upper()}") for name in SignInSettings.__struct_fields__}
-        values = {name: value for name, value in given.items() if value}
-        return cls(msgspec.convert(values, SignInSettings, strict=False), data_folder)
+        return cls(load(SignInSettings), data_folder)
 
     @cached_property
     def users(self) -> UserDirectory:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from typing import Protocol
+from typing import Annotated, Protocol
 
 import msgspec
 
@@ -16,6 +16,8 @@ MAX_PASSWORD_LENGTH = 256
 NAME = re.compile(r"[a-z0-9][a-z0-9._@-]{2,99}")
 ORG = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
 MEMBER_STATE = re.compile(r"[A-Z]{2}")
+
+Password = Annotated[str, msgspec.Meta(min_length=MIN_PASSWORD_LENGTH, max_length=MAX_PASSWORD_LENGTH)]
 
 
 class User(msgspec.Struct, frozen=True):

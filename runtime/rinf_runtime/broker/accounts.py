@@ -20,7 +20,11 @@ from kafka.admin import (
 from kafka.errors import TopicAlreadyExistsError
 
 from rinf_contracts.errors import InvalidRequestError, NotFoundError, UnavailableError
-from rinf_runtime.broker.connection import KafkaSettings, explained
+from rinf_runtime.broker.connection import KafkaSettings, connect, explained
+
+MAX_MESSAGE_BYTES = 64 << 20
+# Room for the largest change that HTTP takes by default.
+MAX_CHANGE_BYTES = 9 << 20
 
 _MANAGER_CODE = re.compile(r"[0-9A-Z]{4}")
 _MECHANISM = "SCRAM-SHA-512"
@@ -59,7 +63,8 @@ class KafkaAccounts:
             (ACLOperation.READ, groups),
         ]
         with self._admin() as admin:
-            create_topics(admin, [changes, receipts])
+            create_topics(admin, [changes], MAX_CHANGE_BYTES)
+            create_topics(admin, [receipts])
             _allow(admin, code, rights)
             _set_password(admin, code, password)
 
@@ -90,15 +95,16 @@ class KafkaAccounts:
 
     @contextmanager
     def _admin(self) -> Iterator[KafkaAdminClient]:
-        with explained(self._settings), KafkaAdminClient(**self._settings.client_options()) as admin:
+        with explained(self._settings), connect(KafkaAdminClient, self._settings) as admin:
             yield admin
 
 
-def create_topics(admin: KafkaAdminClient, names: Sequence[str]) -> None:
+def create_topics(admin: KafkaAdminClient, names: Sequence[str], max_bytes: int = MAX_MESSAGE_BYTES) -> None:
     """One partition, so that order holds; no expiry, so that a read model can be rebuilt."""
+    configs = {"retention.ms": "-1", "max.message.bytes": str(max_bytes)}
     for name in names:
         with suppress(TopicAlreadyExistsError):
-            admin.create_topics({name: {"num_partitions": 1, "configs": {"retention.ms": "-1"}}})
+            admin.create_topics({name: {"num_partitions": 1, "configs": configs}})
     admin.wait_for_topics(names)
 
 
