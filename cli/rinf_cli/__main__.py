@@ -1,0 +1,3 @@
+from rinf_cli.main import main
+
+main()

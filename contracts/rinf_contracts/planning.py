@@ -1,0 +1,107 @@
+"""What a submission would do to a dataset. The registry, dry runs and impact previews all ask here."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from rinf_contracts.differences import Effect
+from rinf_contracts.editing import apply_edit
+from rinf_contracts.edits import Edit, Put, Remove
+from rinf_contracts.elements import NETWORK_KINDS, key_of
+from rinf_contracts.errors import ConflictError
+from rinf_contracts.findings import Finding, Occurrence, Severity
+from rinf_contracts.nodes import Node
+from rinf_contracts.records import Record, declare
+
+
+class MassWithdrawalError(ConflictError):
+    type = "mass-withdrawal"
+    title = "The file would withdraw over half of its dataset"
+
+
+class Rewrite(NamedTuple):
+    effect: Effect
+    before: Record
+    after: Record
+
+
+class Plan(NamedTuple):
+    """Only the elements that change."""
+
+    rewrites: list[Rewrite]
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def records(self) -> list[Record]:
+        return [rewrite.after for rewrite in self.rewrites]
+
+    def counts(self) -> dict[Effect, int]:
+        effects = [rewrite.effect for rewrite in self.rewrites]
+        return {
+            "added": effects.count("added"),
+            "changed": effects.count("changed"),
+            "removed": effects.count("removed"),
+        }
+
+
+def plan_file(
+    dataset: str,
+    current: Iterable[Record],
+    elements: Iterable[Node],
+    effective: date,
+    *,
+    allow_mass_withdrawal: bool = False,
+) -> Plan:
+    """`current` is all of the dataset's records."""
+    held = {record.key: record for record in current if record.kind in NETWORK_KINDS}
+    written: defaultdict[str, list[Node]] = defaultdict(list)
+    for element in elements:
+        written[key_of(element)].append(element)
+    declared = [key for key, record in held.items() if record.declared]
+    withdrawn = sum(key not in written for key in declared)
+    if 2 * withdrawn > len(declared) and not allow_mass_withdrawal:
+        raise MassWithdrawalError(
+            f"The file would withdraw {withdrawn:,} of the {len(declared):,} elements of {dataset}. If that "
+            "is meant, send it with --allow-mass-withdrawal (over HTTP: allow_mass_withdrawal=true)."
+        )
+    rewrites = []
+    for key in written | held:
+        before = held.get(key) or Record(dataset, key)
+        after = declare(before, written.get(key, ()), effective, first_file=not held)
+        if after != before:
+            effect: Effect = "removed" if not after.declared else "changed" if before.declared else "added"
+            rewrites.append(Rewrite(effect, before, after))
+    return Plan(rewrites, _lapses(rewrites, effective))
+
+
+def plan_edits(dataset: str, current: Iterable[Record], edits: Sequence[Edit], today: date) -> Plan:
+    """`current` holds at least the records that the edits name."""
+    held = {record.key: record for record in current if record.dataset == dataset}
+    edited: dict[str, Record] = {}
+    effects: dict[str, Effect] = {}
+    for edit in edits:
+        record = edited.get(edit.key) or held.setdefault(edit.key, Record(dataset, edit.key))
+        edited[edit.key] = apply_edit(record, edit, today)
+        if isinstance(edit, Remove) and not edit.path:
+            effects[edit.key] = "removed"
+        elif isinstance(edit, Put) and not any(
+            s.period.overlaps(edit.period(today)) for s in record.timeline
+        ):
+            effects[edit.key] = "changed" if effects.get(edit.key) == "removed" else "added"
+    changed = (key for key, after in edited.items() if after != held[key])
+    return Plan([Rewrite(effects.get(key, "changed"), held[key], edited[key]) for key in changed])
+
+
+def _lapses(rewrites: list[Rewrite], effective: date) -> tuple[Finding, ...]:
+    """A file for next year, sent without its effective day, leaves the days until then empty."""
+    keys = [
+        after.key
+        for effect, before, after in rewrites
+        if effect == "changed" and before.spans_on(effective) and not after.spans_on(effective)
+    ]
+    if not keys:
+        return ()
+    message = f"In force on {effective} before this file, and no longer: the file's dates leave that day out."
+    examples = tuple(Occurrence(key) for key in keys[:20])
+    return (Finding("lapsed", Severity.WARNING, message, len(keys), element=keys[0], occurrences=examples),)

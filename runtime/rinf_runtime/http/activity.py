@@ -1,0 +1,111 @@
+"""Around every request: who sent it, and its entry in the activity log, the metrics and the log."""
+
+import logging
+import time
+import uuid
+from collections.abc import Callable
+from typing import Any, Literal
+
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from rinf_contracts.errors import RinfError, UnauthenticatedError
+from rinf_contracts.identity import ANONYMOUS, Principal
+from rinf_contracts.messages import Action
+from rinf_runtime.context import Clock
+from rinf_runtime.http.health import Metrics
+
+logger = logging.getLogger("rinf.http")
+
+_LONGEST_TARGET = 1000
+
+
+class Activity:
+    """The action is stored before the answer leaves, so no answer that a user saw is missing from the log."""
+
+    def __init__(
+        self,
+        app: ASGIApp,
+        verify: Callable[[str], Principal],
+        record: Callable[[Action], None],
+        metrics: Metrics,
+        now: Clock,
+    ) -> None:
+        self._app, self._verify, self._record, self._metrics, self._now = app, verify, record, metrics, now
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        started, answered = time.perf_counter(), False
+        state = scope.setdefault("state", {})
+        state.update(principal=ANONYMOUS, refusal=None, action=None, detail={})
+        if (authorization := Headers(scope=scope).get("authorization")) is not None:
+            await run_in_threadpool(self._identify, authorization, state)
+
+        async def send_after_recording(message: Message) -> None:
+            nonlocal answered
+            if message["type"] == "http.response.start":
+                answered = True
+                await self._finish(scope, message["status"], started)
+                message["headers"] = [*message.get("headers", ()), (b"x-content-type-options", b"nosniff")]
+            await send(message)
+
+        try:
+            await self._app(scope, receive, send_after_recording)
+        except Exception:
+            if not answered:
+                await self._finish(scope, 500, started)
+            raise
+
+    def _identify(self, authorization: str, state: dict[str, Any]) -> None:
+        scheme, _, token = authorization.partition(" ")
+        try:
+            if scheme.lower() != "bearer":
+                raise UnauthenticatedError("The Authorization header must hold a bearer token.")
+            state["principal"] = self._verify(token.strip())
+        except RinfError as error:
+            state["refusal"] = error
+
+    async def _finish(self, scope: Scope, status: int, started: float) -> None:
+        state = scope["state"]
+        if state["action"] is None:
+            return
+        principal, seconds = state["principal"], time.perf_counter() - started
+        self._metrics.observe(state["action"], status, seconds)
+        fields = {
+            "action": state["action"],
+            "status": status,
+            "user": principal.user,
+            "seconds": round(seconds, 4),
+        }
+        logger.info("%s %s", scope["method"], scope["path"], extra={"fields": fields})
+        action = Action(
+            id=str(uuid.uuid4()),
+            at=self._now(),
+            user=principal.user,
+            org=principal.org,
+            action=state["action"],
+            target=_target(scope),
+            outcome=outcome_of(status),
+            channel="http",
+            detail={"status": status, **state["detail"]},
+        )
+        try:
+            await run_in_threadpool(self._record, action)
+        except RinfError as error:
+            # A full disk must not also stop undertakings from reading the register.
+            self._metrics.unrecorded.inc()
+            logger.error("An action is missing from the activity log: %s", error, extra={"fields": fields})
+
+
+def outcome_of(status: int) -> Literal["done", "refused", "failed"]:
+    return "done" if status < 400 else "refused" if status < 500 else "failed"
+
+
+def _target(scope: Scope) -> str:
+    # Sign-in addresses carry codes that have no place in a log.
+    query = scope["query_string"].decode("latin-1") if scope["path"].startswith("/v1/") else ""
+    target = f"{scope['method']} {scope['path']}{'?' if query else ''}{query}"
+    return target.replace("\x00", "%00")[:_LONGEST_TARGET]

@@ -1,0 +1,57 @@
+"""One HTTP application over any set of services."""
+
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import asynccontextmanager
+from functools import cache
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi.middleware.gzip import GZipMiddleware
+from starlette.concurrency import run_in_threadpool
+
+from rinf_contracts.identity import Principal
+from rinf_contracts.messages import Action
+from rinf_runtime.context import Service
+from rinf_runtime.http.activity import Activity
+from rinf_runtime.http.api import Api
+from rinf_runtime.http.health import Metrics, health_routes
+from rinf_runtime.http.openapi import openapi_document
+from rinf_runtime.http.problems import answer_with_problems
+from rinf_runtime.workers import Runner
+
+_DESCRIPTION = (
+    "A railway Register of Infrastructure under Regulation (EU) 2019/777. Reading needs no account. "
+    "`on` is a day of validity, and `as_of` a revision number or an instant. "
+    "`x-roles` lists the roles that a route admits."
+)
+
+
+def create_app(
+    services: Sequence[Service],
+    apis: Sequence[Api],
+    verify: Callable[[str], Principal],
+    record: Callable[[Action], None],
+) -> FastAPI:
+    """The services' workers run for as long as the application does."""
+    context = services[0].context
+    runner = Runner(worker for service in services for worker in (*service.workers, *service.server_workers))
+    metrics = Metrics()
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        runner.start()
+        yield
+        await run_in_threadpool(runner.stop)
+
+    app = FastAPI(
+        title="rinf", version=version("rinf"), description=_DESCRIPTION, lifespan=lifespan, redoc_url=None
+    )
+    app.state.settings = context.settings
+    for router in (*(api.router for api in apis), health_routes(services, runner, metrics)):
+        app.include_router(router)
+    answer_with_problems(app)
+    app.add_middleware(GZipMiddleware, minimum_size=2048, compresslevel=3)
+    app.add_middleware(Activity, verify=verify, record=record, metrics=metrics, now=context.now)
+    operations = [operation for api in apis for operation in api.operations]
+    app.openapi = cache(lambda: openapi_document(app, operations))  # type: ignore[method-assign]
+    return app

@@ -1,0 +1,41 @@
+"""Query parameters that many routes share, and files to download."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from typing import Annotated
+
+from fastapi import Depends, Query, Response
+from fastapi.responses import StreamingResponse
+
+from rinf_contracts.paging import DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE, Window
+from rinf_contracts.periods import parse_day
+
+
+async def _window(
+    offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
+    limit: Annotated[int, Query(ge=1, le=MAX_PAGE_SIZE)] = DEFAULT_PAGE_SIZE,
+) -> Window:
+    return Window(offset, limit)
+
+
+async def _on(
+    on: Annotated[
+        str | None, Query(description="A day of validity.", json_schema_extra={"format": "date"})
+    ] = None,
+) -> date | None:
+    return None if on is None else parse_day(on)
+
+
+Paging = Annotated[Window, Depends(_window)]
+On = Annotated[date | None, Depends(_on)]
+AsOf = Annotated[str | None, Query(description="A revision number or an instant. Default: as now known.")]
+Dataset = Annotated[str | None, Query(max_length=64, description="A dataset, such as CZ-0054.")]
+
+
+def download(content: bytes | Iterable[bytes], name: str, media_type: str) -> Response:
+    plain_name = re.sub(r"[^A-Za-z0-9._-]", "_", name)
+    headers = {"Content-Disposition": f'attachment; filename="{plain_name}"'}
+    if isinstance(content, bytes):
+        return Response(content, media_type=media_type, headers=headers)
+    return StreamingResponse(content, media_type=media_type, headers=headers)

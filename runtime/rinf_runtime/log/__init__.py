@@ -1,0 +1,1 @@
+"""The message log: SQLite when embedded, Kafka when distributed."""

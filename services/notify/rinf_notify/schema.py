@@ -1,0 +1,8 @@
+"""The notify service's tables."""
+
+from rinf_runtime.context import service_metadata
+from rinf_runtime.schema import Schema
+
+metadata = service_metadata()
+
+SCHEMA = Schema("notify", metadata)

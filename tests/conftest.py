@@ -1,0 +1,33 @@
+import os
+
+import pytest
+from fastapi.testclient import TestClient
+from hypothesis import settings
+
+from tests.support.system import Clock, open_system
+
+pytest_plugins = ["tests.support.stack"]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+# A developer's own data folder and servers are no place for tests.
+for name in [name for name in os.environ if name.startswith("RINF_") and not name.startswith("RINF_TEST")]:
+    del os.environ[name]
+
+
+@pytest.fixture
+def clock():
+    return Clock()
+
+
+@pytest.fixture
+def system(tmp_path, clock):
+    with open_system(tmp_path / "data", clock) as opened:
+        yield opened
+
+
+@pytest.fixture
+def client(system):
+    """The whole HTTP API. No worker runs by itself: call `system.settle()`."""
+    return TestClient(system.app())
