@@ -1,0 +1,144 @@
+"""Ed25519 signatures over canonical JSON (RFC 8785), and the key rings that make them.
+
+Import this where it is used: it loads `cryptography`.
+"""
+
+import base64
+import hashlib
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import rfc8785
+from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from rinf_contracts.errors import InvalidRequestError, UnavailableError
+from rinf_contracts.signatures import ALGORITHM, KeySet, PublicKey, Signature
+from rinf_runtime.folders import sync_folder
+
+_PEM = serialization.Encoding.PEM
+
+
+def canonical(document: object) -> bytes:
+    """The one spelling of a document that is signed. Structs and dates count as their JSON."""
+    try:
+        return rfc8785.dumps(msgspec.json.decode(msgspec.json.encode(document)))
+    except (ValueError, RecursionError, msgspec.MsgspecError) as error:
+        raise InvalidRequestError(f"The document has no canonical form: {error}.") from None
+
+
+def signature_fault(document: object, signature: Signature, keys: KeySet) -> str | None:
+    """Why the signature does not hold; None if it does. Never take `keys` from the document itself."""
+    if signature.alg != ALGORITHM:
+        return f"The signature algorithm {signature.alg!r} is not {ALGORITHM}."
+    key = next((key for key in keys.keys if key.kid == signature.kid), None)
+    if key is None:
+        return f"The key {signature.kid!r} is not one of the register's keys."
+    try:
+        public = Ed25519PublicKey.from_public_bytes(_decoded(key.x))
+        public.verify(_decoded(signature.value), canonical(document))
+    except (InvalidSignature, ValueError, InvalidRequestError):
+        return "The signature does not match the content."
+    return None
+
+
+class KeyRing:
+    """One purpose's keys, in `keys/<name>/` of the data folder. The newest signs.
+
+    The folder is read on every use, so that replicas that share it follow a rotation.
+    """
+
+    def __init__(self, data_folder: Path, name: str) -> None:
+        self._folder = data_folder / "keys" / name
+
+    def sign(self, document: object) -> Signature:
+        key = self._signing_key()
+        value = _encoded(key.sign(canonical(document)))
+        return Signature(alg=ALGORITHM, kid=_published(key).kid, value=value)
+
+    def key_set(self) -> KeySet:
+        """Every public key that the ring has had, the oldest first."""
+        self._signing_key()
+        return KeySet(tuple(_published(self._load(file)) for file in self._files()))
+
+    def rotate(self) -> str:
+        """Sign with a new key, and return its id. Of the earlier keys only the public halves stay."""
+        earlier = self._files()
+        self._add_after(earlier)
+        for file in earlier:
+            if isinstance(key := self._load(file), Ed25519PrivateKey):
+                public = key.public_key().public_bytes(_PEM, serialization.PublicFormat.SubjectPublicKeyInfo)
+                self._write(file, public, replace=True)
+        return _published(self._signing_key()).kid
+
+    def _signing_key(self) -> Ed25519PrivateKey:
+        while True:
+            files = self._files()
+            if files and isinstance(key := self._load(files[-1]), Ed25519PrivateKey):
+                return key
+            self._add_after(files)
+
+    def _files(self) -> list[Path]:
+        return sorted(self._folder.glob("[0-9]" * 6 + ".pem"))
+
+    def _add_after(self, files: list[Path]) -> None:
+        number = int(files[-1].stem) + 1 if files else 1
+        pem = Ed25519PrivateKey.generate().private_bytes(
+            _PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+        )
+        self._write(self._folder / f"{number:06d}.pem", pem, replace=False)
+
+    def _write(self, file: Path, pem: bytes, *, replace: bool) -> None:
+        try:
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=self._folder, prefix=".part-") as scratch:
+                part = Path(scratch, "key")
+                with open(os.open(part, os.O_WRONLY | os.O_CREAT, 0o600), "wb") as stream:
+                    stream.write(pem)
+                    stream.flush()
+                    os.fsync(stream.fileno())
+                # A link fails where the name is taken, so of two replicas one wins and both use its key.
+                (os.replace if replace else os.link)(part, file)
+            sync_folder(self._folder)
+        except OSError as error:
+            if not (isinstance(error, FileExistsError) and file in self._files()):
+                raise UnavailableError(
+                    f"A signing key cannot be kept in {self._folder}: {error.strerror}."
+                ) from error
+
+    def _load(self, file: Path) -> Ed25519PrivateKey | Ed25519PublicKey:
+        key: object
+        try:
+            pem = file.read_bytes()
+            if b"PUBLIC KEY" in pem:
+                key = serialization.load_pem_public_key(pem)
+            else:
+                key = serialization.load_pem_private_key(pem, None)
+        except (OSError, TypeError, ValueError, UnsupportedAlgorithm) as error:
+            raise UnavailableError(f"The signing key {file} cannot be read.") from error
+        if not isinstance(key, Ed25519PrivateKey | Ed25519PublicKey):
+            raise UnavailableError(f"The signing key {file} is not an Ed25519 key.")
+        return key
+
+
+def _published(key: Ed25519PrivateKey | Ed25519PublicKey) -> PublicKey:
+    public = key.public_key() if isinstance(key, Ed25519PrivateKey) else key
+    members: Mapping[str, Any] = {"crv": "Ed25519", "kty": "OKP", "x": _encoded(public.public_bytes_raw())}
+    # The id is the key's thumbprint (RFC 7638).
+    return PublicKey(kid=_encoded(hashlib.sha256(canonical(members)).digest()), **members)
+
+
+def _encoded(data: bytes) -> str:
+    return base64.urlsafe_b64encode(data).rstrip(b"=").decode()
+
+
+def _decoded(text: str) -> bytes:
+    data = base64.urlsafe_b64decode(text + "==")
+    if _encoded(data) != text:
+        raise ValueError("not in base64url")
+    return data
