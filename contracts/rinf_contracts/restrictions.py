@@ -33,16 +33,10 @@ NEVER = datetime.max.replace(tzinfo=UTC)
 RestrictionKind = Literal["closure", "speed", "etcs_outage"]
 
 
-class Restriction(Overlay, frozen=True, kw_only=True):
-    """It holds from `start` up to, but not in, the minute `end`; without `end`, until further notice.
-
-    A time with no offset is the local time of the dataset's member state. Without kilometres, it covers
-    the whole element.
-    """
+class Terms(Overlay, frozen=True, kw_only=True):
+    """What a restriction imposes, and where. Without kilometres, it covers the whole element."""
 
     kind: RestrictionKind
-    start: datetime
-    end: datetime | None = None
     from_km: Kilometre | None = None
     to_km: Kilometre | None = None
     speed_kmh: Speed | None = None
@@ -54,6 +48,16 @@ class Restriction(Overlay, frozen=True, kw_only=True):
             raise ValueError("`speed_kmh` is needed for the kind `speed`, and is for no other")
         if (self.from_km is None) != (self.to_km is None):
             raise ValueError("give both `from_km` and `to_km`, or neither")
+
+
+class Restriction(Terms, frozen=True, kw_only=True):
+    """It holds from `start` up to, but not in, the minute `end`; without `end`, until further notice.
+
+    Both are in the local time of the line, with its offset, so their days are the local days.
+    """
+
+    start: datetime
+    end: datetime | None = None
 
     @property
     def closes(self) -> bool:
