@@ -201,10 +201,6 @@ def _code(codes: Mapping[str, str], value: str) -> str | None:
     return next((form for form in (value, bare, f"0{bare}") if form in codes), None)
 
 
-def _pattern(pattern: str) -> Callable[[str], object]:
-    return lambda value: re.fullmatch(pattern, value)
-
-
 _READERS: dict[Format, Callable[[str], object]] = {
     Format.TEXT: str,
     Format.NUMBER: lambda value: _amounts([value]),
@@ -218,10 +214,10 @@ _READERS: dict[Format, Callable[[str], object]] = {
     Format.VERTICAL_RADIUS: vertical_radius,
     Format.RAILWAY_LOCATION: railway_location,
     Format.COORDINATES: coordinates,
-    Format.DECLARATION: _pattern(r"[A-Z]{2}/[0-9A-Za-z]{14}/[0-9]{4}/[0-9]{6}"),
-    Format.MANAGER_CODE: _pattern(r"[0-9A-Z]{4}"),
-    Format.POINT_ID: _pattern(r"[A-Z]{2}.{1,10}"),
-    Format.TAF_TAP_CODE: _pattern(r"[A-Z]{2}[0-9]{5}"),
+    Format.DECLARATION: re.compile(r"[A-Z]{2}/[0-9A-Za-z]{14}/[0-9]{4}/[0-9]{6}").fullmatch,
+    Format.MANAGER_CODE: re.compile(r"[0-9A-Z]{4}").fullmatch,
+    Format.POINT_ID: re.compile(r"[A-Z]{2}.{1,10}").fullmatch,
+    Format.TAF_TAP_CODE: re.compile(r"[A-Z]{2}[0-9]{5}").fullmatch,
 }
 
 

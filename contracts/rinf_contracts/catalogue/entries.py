@@ -36,28 +36,28 @@ class ParameterEntry(msgspec.Struct, frozen=True):
     in_table_1: bool
     document: bool
     aliases: tuple[str, ...]
-
-
-class ParameterDetail(ParameterEntry, frozen=True):
-    """A parameter with the codes of its list."""
-
-    codes: tuple[Code, ...]
+    codes: tuple[Code, ...] = ()
 
 
 def entry(parameter: Parameter) -> ParameterEntry:
-    fields = msgspec.structs.asdict(parameter) | {"written_as": FORMAT_WORDS[parameter.format]}
-    return msgspec.convert(fields, ParameterEntry)
+    codes = [Code(code, label) for code, label in catalogue().codes(parameter).items()]
+    more = {"written_as": FORMAT_WORDS[parameter.format], "codes": codes}
+    return msgspec.convert(msgspec.structs.asdict(parameter) | more, ParameterEntry)
 
 
-def detail(parameter: Parameter) -> ParameterDetail:
-    codes = tuple(Code(code, label) for code, label in catalogue().codes(parameter).items())
-    return ParameterDetail(**msgspec.structs.asdict(entry(parameter)), codes=codes)
+def one(name: str, place: Place | None = None) -> Parameter:
+    """By number, XML id or full name. Of several places that use an id, the first in Table 1."""
+    for parameter in catalogue().named(name):
+        if place in (None, parameter.place, *parameter.also_at):
+            return parameter
+    where = f" of a {place.replace('_', ' ')}" if place else ""
+    raise NotFoundError(f"No parameter{where} has the number or id {name!r}.{hint(name)}")
 
 
-def numbered(number: str) -> Parameter:
-    if parameter := catalogue().by_number(number):
-        return parameter
-    raise NotFoundError(f"No parameter has the number {number!r}.")
+def hint(text: str) -> str:
+    """A sentence with the likely meaning of a name that no parameter has, or nothing."""
+    likely = [] if catalogue().named(text) else catalogue().similar(text)
+    return f" Did you mean {' or '.join(f'{p.name} ({p.xml_id})' for p in likely)}?" if likely else ""
 
 
 def matching(

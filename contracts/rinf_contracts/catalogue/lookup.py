@@ -70,7 +70,7 @@ class Catalogue:
 
     def find(self, text: str, place: Place | None = None) -> list[Parameter]:
         """The parameter that a number, XML id, alias or name stands for, at each place that has it."""
-        named = [self._by_number[text.strip()]] if text.strip() in self._by_number else self._named(text)
+        named = self.named(text)
         fitting = named or ([] if _is_number(text) or not words(text) else self.search(text))
         found = [p for p in fitting if place in (None, p.place)]
         found = found or [p for p in named if place in p.also_at]
@@ -95,10 +95,17 @@ class Catalogue:
         if not wanted:
             return [] if text.strip() else list(self.parameters)
         containing = (p for p, own in self._words.items() if all(f" {word}" in own for word in wanted))
-        return list(dict.fromkeys([*self._named(text), *containing]))
+        return list(dict.fromkeys([*self.named(text), *containing]))
 
-    def _named(self, text: str) -> list[Parameter]:
-        return self._by_name.get(squeeze(text), [])
+    def named(self, text: str) -> list[Parameter]:
+        """The parameters with exactly this number, XML id, alias or name."""
+        numbered = self.by_number(text)
+        return [numbered] if numbered else list(self._by_name.get(squeeze(text), ()))
+
+    def similar(self, text: str) -> list[Parameter]:
+        """What a mistyped name may mean."""
+        near = closest(squeeze(text), self._by_name, count=3, cutoff=0.65)
+        return list(dict.fromkeys(self._by_name[key][0] for key in near))
 
     @cached_property
     def _by_name(self) -> dict[str, list[Parameter]]:
@@ -119,8 +126,7 @@ class Catalogue:
             places = ", ".join(dict.fromkeys(p.place.replace("_", " ") for p in elsewhere))
             here = place.replace("_", " ")
             return InvalidRequestError(f"{text!r} is not a parameter of a {here}, but of: {places}.")
-        near = closest(squeeze(text), self._by_name, count=3, cutoff=0.65)
-        likely = list(dict.fromkeys(self._by_name[key][0] for key in near))
+        likely = self.similar(text)
         hint = " or ".join(f"{p.name} ({p.xml_id})" for p in likely)
         advice = f"Did you mean {hint}?" if likely else "`rinf parameters` lists them all."
         return InvalidRequestError(

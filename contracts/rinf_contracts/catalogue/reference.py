@@ -23,9 +23,9 @@ _HEADINGS = {
 _INTRODUCTION = """\
 # Parameters
 
-The {in_table} items of Table 1 of Regulation (EU) 2019/777 as first published, {withdrawn} of them withdrawn, and
-{beyond} later ones that have an XML id. This page is generated from the catalogue:
-`python -m rinf_contracts.catalogue.reference > docs/parameters.md`.
+The {in_table} items of Table 1 of Regulation (EU) 2019/777 as first published, {withdrawn} of them
+withdrawn, and {beyond} later ones that have an XML id. This page is generated from the catalogue: `python
+-m rinf_contracts.catalogue.reference > docs/parameters.md`.
 
 ```
 rinf parameters brake            # search names, ids and short names
@@ -38,23 +38,25 @@ Over HTTP: `GET /v1/parameters?q=brake` and `GET /v1/parameters/1.1.1.1.2.4`.
 ## Naming a parameter and a value
 
 A parameter is named by its number, XML id, English name or short name. Case and punctuation do not matter.
-A value is a code or a label: `DC30` or `DC 3kV`, `30` or `1435`, `90 120` or `D4 120`, `Y` or `yes`. A code wins
-over a label that reads the same, so a rail inclination of `20` is code 20, which is 1/20.
+A value is a code or a label: `DC30` or `DC 3kV`, `30` or `1435`, `90 120` or `D4 120`, `Y` or `yes`. A code
+wins over a label that reads the same, so a rail inclination of `20` is code 20, which is 1/20.
 
-An id in a file is read as a parameter when it differs only in case or spaces, is a known misspelling, or is one
-letter away from exactly one id with the same prefix and digits. It is stored as written, and gets a
+An id in a file is read as a parameter when it differs only in case or spaces, is a known misspelling, or is
+one letter away from exactly one id with the same prefix and digits. It is stored as written, and gets a
 [finding](findings.md).
 
 ## Sources
 
-Numbers, the marks for core and route compatibility, and deadlines are those of Table 1. XML ids, English names, codes
-and labels are from the ERA vocabulary 3.0.1 and 3.1.0, by the European Union Agency for Railways, under
-[CC BY 4.0](https://creativecommons.org/licenses/by/4.0/); some names are shortened. *Mandatory* is this register's
-reading of that vocabulary's notes and of the deadlines. A link need not carry any parameter.
+Numbers, the marks for core and route compatibility, and deadlines are those of Table 1. XML ids, English
+names, codes and labels are from the ERA vocabulary 3.0.1 and 3.1.0, by the European Union Agency for
+Railways, under [CC BY 4.0](https://creativecommons.org/licenses/by/4.0/); some names are shortened.
+*Mandatory* is this register's reading of that vocabulary's notes and of the deadlines. A link need not
+carry any parameter.
 
-The vocabulary has no lists for the three withdrawn gauges. `InteroperableGauges` and `MultinationalGauges` number the
-choices in the order of Table 1, which agrees with every label seen in national files. `NationalGauges` holds only the
-two codes seen with a label. Later parameters whose format is not known are read as text.
+The vocabulary has no lists for the three withdrawn gauges. `InteroperableGauges` and `MultinationalGauges`
+number the choices in the order of Table 1, which agrees with every label seen in national files.
+`NationalGauges` holds only the two codes seen with a label. Later parameters whose format is not known are
+read as text.
 """
 
 

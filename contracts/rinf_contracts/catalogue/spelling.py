@@ -1,13 +1,12 @@
 """Comparing what people type and write with what they mean."""
 
-import unicodedata
 from collections.abc import Iterable
+
+from rinf_contracts.text import fold
 
 
 def words(text: str) -> list[str]:
-    """The words of a text, without case, accents and punctuation."""
-    plain = (c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    return "".join(c if c.isalnum() else " " for c in plain).split()
+    return fold(text).split()
 
 
 def squeeze(text: str) -> str:

@@ -1,6 +1,6 @@
 """One id that stands twice for the same days."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 from rinf_contracts.elements import POINT_TAG, part_id, section_id
 from rinf_contracts.nodes import Node
@@ -10,19 +10,21 @@ from rinf_ingest.checks.faults import Fault, Kind, quoted
 
 
 def repeated_elements(elements: Sequence[Node]) -> Iterator[tuple[int, Fault]]:
-    ids = (part_id(node) if node.tag == POINT_TAG else section_id(node) for node in elements)
+    ids = [part_id(node) if node.tag == POINT_TAG else section_id(node) for node in elements]
     for index, kind, words, days in _repeats(elements, ids):
         yield index, kind.fault(f"A {LAYOUT_OF_TAG[elements[index].tag].noun} {words}", days)
 
 
 def repeated_parts(parts: Sequence[Node]) -> Iterator[tuple[int, Fault]]:
     """Among the parts of one owner: two tracks of a section, two platforms of a track."""
-    for index, kind, words, days in _repeats(parts, map(part_id, parts)):
+    for index, kind, words, days in _repeats(parts, list(map(part_id, parts))):
         place = LAYOUT_OF_TAG[parts[index].tag].place.replace("_", " ")
         yield index, kind.fault(f"A {place} {words}", f"{quoted(part_id(parts[index]))}, {days}")
 
 
-def _repeats(nodes: Sequence[Node], ids: Iterable[Hashable]) -> Iterator[tuple[int, Kind, str, str]]:
+def _repeats(nodes: Sequence[Node], ids: Sequence[Hashable]) -> Iterator[tuple[int, Kind, str, str]]:
+    if len(set(ids)) == len(ids):
+        return
     namesakes: dict[Hashable, list[int]] = {}
     for index, own in enumerate(ids):
         if own:

@@ -15,9 +15,8 @@ def bad_applicability(node: Node, entry: Entry) -> Iterator[Fault]:
         yield Kind.BAD_APPLICABILITY.fault("IsApplicable is not Y, N or NYA.", written, of=entry.parameter)
     elif entry.applicable != "Y" and entry.value not in ("", "N", "NYA"):
         yield Kind.IGNORED_VALUE.fault(
-            "has a value that is not used, because IsApplicable is not Y.",
-            quoted(entry.value),
-            of=entry.parameter,
+            "A value is not used, because its IsApplicable is not Y.",
+            f"{entry.parameter.xml_id} {quoted(entry.value)}",
         )
 
 

@@ -20,4 +20,4 @@ def bad_header(document: Document) -> Iterator[Fault]:
     yield from stray_text(document.header)
     for child in document.header.children:
         if child.tag != "MemberStateCode":
-            yield unknown_tag(document.header, child)
+            yield unknown_tag(document.header.tag, child.tag)

@@ -1,91 +1,83 @@
-"""Runs the checks that need one element only. Files repeat themselves, so each distinct node is checked once."""
+"""Runs the checks that need one element only.
+
+Files repeat themselves. Each distinct leaf is checked once, and so is each distinct shape of a part:
+its dates and the reports on its children.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import accumulate
 from operator import attrgetter
 from typing import NamedTuple
 
-import msgspec
-
+from rinf_contracts.catalogue import Format, Parameter
 from rinf_contracts.elements import SECTION_TAG
 from rinf_contracts.nodes import Node
 from rinf_contracts.places import LAYOUT_OF_TAG, Place
+from rinf_contracts.values import problem
 from rinf_ingest.checks.conflicts import conflicting_values, slot
 from rinf_ingest.checks.coordinates import bad_coordinates
 from rinf_ingest.checks.dates import bad_dates
 from rinf_ingest.checks.duplicates import repeated_parts
-from rinf_ingest.checks.entries import Entry, entry
-from rinf_ingest.checks.faults import Fault, Group, Kind
+from rinf_ingest.checks.entries import OPTIONAL_FIELDS, Entry, entry, fields
+from rinf_ingest.checks.faults import Fault, Kind
 from rinf_ingest.checks.formats import bad_applicability, bad_value, label_mismatch
 from rinf_ingest.checks.lengths import zero_length
 from rinf_ingest.checks.mandatory import Statement, missing_values, statement
 from rinf_ingest.checks.parameter_ids import doubtful_id
 from rinf_ingest.checks.placeholders import placeholder
+from rinf_ingest.checks.reports import Report, Seen, moved, seen, summed
 from rinf_ingest.checks.required_fields import missing_fields
 from rinf_ingest.checks.structure import CHILD_TAGS, stray_text, unknown_attributes, unknown_tag
 
 _Check = Callable[[Node], Iterable[Fault]]
 
-PART_CHECKS: tuple[_Check, ...] = (unknown_attributes, stray_text, bad_dates, missing_fields, zero_length)
+# These may read a part's attributes and text, and whether its fields are blank, but no child's value.
+PART_CHECKS: tuple[_Check, ...] = (unknown_attributes, stray_text, bad_dates, missing_fields)
 LEAF_CHECKS: tuple[_Check, ...] = (unknown_attributes, stray_text, doubtful_id, bad_coordinates)
 ENTRY_CHECKS: tuple[Callable[[Node, Entry], Iterable[Fault]], ...] = (
     bad_applicability,
     bad_value,
     label_mismatch,
     placeholder,
+    zero_length,
 )
 
 _LINK = "20"
-_TAG, _SIZE, _STATEMENT, _SLOT = map(attrgetter, ("tag", "size", "statement", "slot"))
+_NAMES = (Format.TEXT, Format.POINT_ID)
+_TAG, _SIZE, _FAULTS, _STATEMENT, _SLOT = map(attrgetter, ("tag", "size", "faults", "statement", "slot"))
 
 
-class Seen(NamedTuple):
-    """Alike faults under one node. `offset` places the first of them in `node.walk()`."""
-
-    times: int
-    offset: int
-    detail: str | None
-
-
-class Report(msgspec.Struct, eq=False, gc=False):
-    tag: str
-    # The number of nodes in `node.walk()`.
-    size: int
-    faults: dict[Group, Seen]
-    statement: Statement | None = None
-    slot: str | None = None
-
-    def add(self, group: Group, offset: int, detail: str | None, times: int = 1) -> None:
-        if earlier := self.faults.get(group):
-            times += earlier.times
-            if earlier.offset <= offset:
-                offset, detail = earlier.offset, earlier.detail
-        self.faults[group] = Seen(times, offset, detail)
+class _Shape(NamedTuple):
+    report: Report
+    # Whether a parameter that takes one value stands twice.
+    crowded: bool
+    # The positions among the children of the parts, where there are several.
+    parts: list[int]
 
 
 class Inspection(dict[Node, Report]):
     """The report on each node, made when it is first asked for."""
 
     def __init__(self) -> None:
-        self._faulty: set[Report] = set()
-        self._statements: dict[Statement, Statement] = {}
-        self._missing: dict[tuple[Place, frozenset[Statement]], dict[Group, Seen]] = {}
+        self._report = cache(Report)
+        self._missing = cache(_missing)
+        self._shapes: dict[object, _Shape] = {}
+        self._names = {
+            tag: p for tag, p in fields().items() if p.format in _NAMES and tag not in OPTIONAL_FIELDS
+        }
+        self._sound_names: dict[str, Report] = {}
 
     def __missing__(self, node: Node) -> Report:
-        children = list(map(self.__getitem__, node.children))
-        report = self[node] = Report(node.tag, 1 + sum(map(_SIZE, children)), {})
         if node.tag in LAYOUT_OF_TAG:
-            self._check_part(node, report, children)
+            report = self._part(node)
+        elif node.tag in self._names and _is_sound_name(node, self._names[node.tag]):
+            # Names and ids are most of the distinct leaves, and all sound ones of a tag are alike.
+            report = self._sound_names[node.tag] = self._sound_names.get(node.tag) or self._leaf(node)
         else:
-            self._check_leaf(node, report)
-        if children:
-            self._gather(node, report, children)
-        if node.tag == SECTION_TAG and node.value("SOLNature") == _LINK:
-            # A link need not carry parameters.
-            report.faults = {g: s for g, s in report.faults.items() if g.kind is not Kind.MANDATORY_MISSING}
-        if report.faults:
-            self._faulty.add(report)
+            report = self._leaf(node)
+        self[node] = report
         return report
 
     def offset(self, owner: Node, tag: str | None) -> int:
@@ -97,48 +89,79 @@ class Inspection(dict[Node, Report]):
             offset += self[child].size
         return 0
 
-    def _check_leaf(self, node: Node, report: Report) -> None:
-        faults = [fault for check in LEAF_CHECKS for fault in check(node)]
-        if own := entry(node):
-            faults += [fault for check in ENTRY_CHECKS for fault in check(node, own)]
-            report.slot = slot(node, own)
-            if not own.parameter.own_tag:
-                made = statement(own)
-                report.statement = self._statements.setdefault(made, made)
-        for fault in faults:
-            report.add(fault.group, 0, fault.detail)
+    def _leaf(self, node: Node) -> Report:
+        faults = [seen(fault) for check in LEAF_CHECKS for fault in check(node)]
+        size, own = 1, entry(node)
+        if node.children:
+            children = tuple(map(self.__getitem__, node.children))
+            size += sum(map(_SIZE, children))
+            faults += _inherited(node, children)
+        if own:
+            faults += [seen(fault) for check in ENTRY_CHECKS for fault in check(node, own)]
+        said = statement(own) if own and not own.parameter.own_tag else None
+        value = own.value if own else ""
+        link = node.tag == "SOLNature" and value == _LINK
+        return self._report(node.tag, size, summed(faults), said, slot(node, own), not value, link)
 
-    def _check_part(self, part: Node, report: Report, children: list[Report]) -> None:
+    def _part(self, part: Node) -> Report:
+        children = tuple(map(self.__getitem__, part.children))
+        key = (part.tag, part.attrs, part.text, children)
+        if (shape := self._shapes.get(key)) is None:
+            shape = self._shapes[key] = self._shape(part, children)
+        more = [seen(fault) for fault in conflicting_values(part.children)] if shape.crowded else []
+        if shape.parts and (repeats := list(repeated_parts([part.children[at] for at in shape.parts]))):
+            offsets = _offsets(children)
+            more += [seen(fault, offsets[shape.parts[index]]) for index, fault in repeats]
+        if not more:
+            return shape.report
+        return self._part_report(part, shape.report.size, [*shape.report.faults, *more])
+
+    def _shape(self, part: Node, children: tuple[Report, ...]) -> _Shape:
         distinct = set(children)
-        said = (LAYOUT_OF_TAG[part.tag].place, frozenset(filter(None, map(_STATEMENT, distinct))))
-        if said not in self._missing:
-            self._missing[said] = {fault.group: Seen(1, 0, fault.detail) for fault in missing_values(*said)}
-        report.faults.update(self._missing[said])
-        faults = [fault for check in PART_CHECKS for fault in check(part)]
-        slots = list(filter(None, map(_SLOT, distinct)))
-        if len(slots) > len(set(slots)):
-            faults += conflicting_values(part.children)
-        for fault in faults:
-            report.add(fault.group, self.offset(part, fault.at), fault.detail)
+        said = frozenset(filter(None, map(_STATEMENT, distinct)))
+        faults = [seen(fault, self.offset(part, fault.at)) for check in PART_CHECKS for fault in check(part)]
+        faults += self._missing(LAYOUT_OF_TAG[part.tag].place, said)
+        faults += _inherited(part, children)
+        if part.tag == SECTION_TAG and any(child.link for child in distinct):
+            # A link need not carry parameters.
+            faults = [each for each in faults if each.group.kind is not Kind.MANDATORY_MISSING]
+        slots = list(filter(None, map(_SLOT, children)))
+        parts = [] if LAYOUT_OF_TAG.keys().isdisjoint(map(_TAG, distinct)) else _parts(children)
+        report = self._part_report(part, 1 + sum(map(_SIZE, children)), faults)
+        return _Shape(report, len(slots) > len(set(slots)), parts if len(parts) > 1 else [])
 
-    def _gather(self, owner: Node, report: Report, children: list[Report]) -> None:
-        """Adds the children's faults, and those of their standing together."""
-        tags, known = set(map(_TAG, children)), CHILD_TAGS.get(owner.tag, frozenset())
-        faulty = self._faulty.intersection(children)
-        has_parts = not tags.isdisjoint(LAYOUT_OF_TAG)
-        if not faulty and not has_parts and tags <= known:
-            return
-        offsets = list(accumulate(map(_SIZE, children), initial=1))
-        first = dict(zip(reversed(children), reversed(offsets[:-1]), strict=True))
-        times = Counter(filter(faulty.__contains__, children))
-        for child, count in times.items():
-            # What stands in the wrong place is not read, so its content is not judged.
-            for group, seen in child.faults.items() if child.tag in known else ():
-                report.add(group, first[child] + seen.offset, seen.detail, seen.times * count)
-        for node, offset in zip(owner.children, offsets, strict=False) if tags - known else ():
-            if node.tag not in known:
-                report.add(unknown_tag(owner, node).group, offset, None)
-        if has_parts:
-            places = [at for at, child in enumerate(children) if child.tag in LAYOUT_OF_TAG]
-            for index, fault in repeated_parts([owner.children[at] for at in places]) if places[1:] else ():
-                report.add(fault.group, offsets[places[index]], fault.detail)
+    def _part_report(self, part: Node, size: int, faults: list[Seen]) -> Report:
+        return self._report(part.tag, size, summed(faults), None, None, False, False)
+
+
+def _is_sound_name(node: Node, parameter: Parameter) -> bool:
+    match node.attrs:
+        case [("Value", value)]:
+            return not (node.children or node.text or problem(parameter, value))
+    return False
+
+
+def _missing(place: Place, statements: frozenset[Statement]) -> list[Seen]:
+    return [seen(fault) for fault in missing_values(place, statements)]
+
+
+def _parts(children: tuple[Report, ...]) -> list[int]:
+    return [at for at, child in enumerate(children) if child.tag in LAYOUT_OF_TAG]
+
+
+def _offsets(children: tuple[Report, ...]) -> list[int]:
+    return list(accumulate(map(_SIZE, children[:-1]), initial=1))
+
+
+def _inherited(owner: Node, children: tuple[Report, ...]) -> Iterator[Seen]:
+    """The children's faults. A child in the wrong place is not read, so its content is not judged."""
+    known = CHILD_TAGS.get(owner.tag, frozenset())
+    notable = list(filter(_FAULTS, children))
+    if not known.issuperset(map(_TAG, children)):
+        notable = [child for child in children if child.faults or child.tag not in known]
+    if not notable:
+        return
+    first = dict(zip(reversed(children), reversed(_offsets(children)), strict=True))
+    for child, repeats in Counter(notable).items():
+        faults = child.faults if child.tag in known else (seen(unknown_tag(owner.tag, child.tag)),)
+        yield from moved(faults, first[child], repeats)

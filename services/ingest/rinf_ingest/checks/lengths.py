@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from rinf_contracts.elements import POINT_TAG, SECTION_TAG, Position, length_km, part_id, position
 from rinf_contracts.nodes import Node
+from rinf_contracts.values import number
 from rinf_ingest.checks.coordinates import in_europe
 from rinf_ingest.checks.end_points import END_TAGS
-from rinf_ingest.checks.entries import fields
+from rinf_ingest.checks.entries import Entry, fields
 from rinf_ingest.checks.faults import Fault, Kind
 
 _KM_PER_DEGREE = 111.195
@@ -19,9 +20,9 @@ _LONGEST_FACTOR, _LONGEST_EXTRA_KM = 4.0, 10.0
 _METRES_FACTOR = 200
 
 
-def zero_length(part: Node) -> Iterator[Fault]:
-    if part.tag == SECTION_TAG and length_km(part) == 0:
-        yield Kind.ZERO_LENGTH.fault("is 0.", of=fields()["SOLLength"], at="SOLLength")
+def zero_length(node: Node, entry: Entry) -> Iterator[Fault]:
+    if node.tag == "SOLLength" and number(entry.value) == 0:
+        yield Kind.ZERO_LENGTH.fault("is 0.", of=entry.parameter)
 
 
 def contradicted_lengths(elements: Sequence[Node]) -> Iterator[tuple[int, Fault]]:

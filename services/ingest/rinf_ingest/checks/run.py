@@ -50,5 +50,5 @@ def _check_alone(element: Located, inspection: Inspection, grouping: Grouping) -
     node, lines = element
     if faults := inspection[node].faults:
         key = key_of(node)
-        for group, (times, offset, detail) in faults.items():
+        for group, times, offset, detail in faults:
             grouping.add(group, Occurrence(key, lines[offset] if lines else None, detail), times)

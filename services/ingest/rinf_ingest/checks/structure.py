@@ -22,9 +22,8 @@ CHILD_TAGS = {
 }
 
 
-def unknown_tag(owner: Node, child: Node) -> Fault:
-    tag = shortened(child.tag)
-    return Kind.UNKNOWN_TAG.fault(f"<{tag}> does not belong in <{shortened(owner.tag)}>.")
+def unknown_tag(owner_tag: str, tag: str) -> Fault:
+    return Kind.UNKNOWN_TAG.fault(f"<{shortened(tag)}> does not belong in <{shortened(owner_tag)}>.")
 
 
 def unknown_attributes(node: Node) -> Iterator[Fault]:
