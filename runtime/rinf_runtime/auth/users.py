@@ -52,11 +52,15 @@ def in_order(roles: Collection[str]) -> tuple[Role, ...]:
     return tuple(role for role in Role if role in roles)
 
 
-def check_user(user: User) -> None:
-    if not NAME.fullmatch(user.name):
+def check_name(name: str) -> None:
+    if not NAME.fullmatch(name):
         raise InvalidRequestError(
-            f"{user.name!r} is not a user name: use 3 to 100 small letters, digits and . _ @ -"
+            f"{name!r} is not a user name: use 3 to 100 small letters, digits and . _ @ -"
         )
+
+
+def check_user(user: User) -> None:
+    check_name(user.name)
     check_claims(user.roles, user.org, user.member_state)
 
 

@@ -1,0 +1,69 @@
+"""Print a bearer token for the HTTP API."""
+
+from datetime import timedelta
+from typing import Annotated
+
+import typer
+
+from rinf_cli.options import Data, Json, command_app
+from rinf_cli.output import print_json, say, warn
+from rinf_cli.session import session
+from rinf_contracts.errors import InvalidRequestError
+from rinf_contracts.identity import Role
+from rinf_runtime.auth.device import sign_in_by_device
+from rinf_runtime.auth.local import LocalIssuer
+from rinf_runtime.auth.signin import SignInSettings
+from rinf_runtime.auth.users import MEMBER_STATE, check_claims, check_name
+from rinf_runtime.settings import load
+
+app = command_app()
+
+
+@app.command()
+def token(
+    role: Annotated[list[Role] | None, typer.Option(help="A role to carry. May be repeated.")] = None,
+    org: Annotated[
+        str | None, typer.Option(metavar="CODE", help="A manager's code, or an undertaking's name.")
+    ] = None,
+    member_state: Annotated[str | None, typer.Option(metavar="CODE", help="For a national entity.")] = None,
+    user: Annotated[str | None, typer.Option(metavar="NAME", help="The name in the activity log.")] = None,
+    hours: Annotated[int, typer.Option(min=1, max=24 * 366, help="How long it lasts.")] = 12,
+    data: Data = None,
+    as_json: Json = False,
+) -> None:
+    """Print a bearer token of the local issuer. With Keycloak, sign in through a browser instead."""
+    settings = load(SignInSettings)
+    if settings.oidc_issuer:
+        if role or org or member_state or user:
+            raise InvalidRequestError(
+                "Keycloak decides a user's roles here (RINF_OIDC_ISSUER is set). "
+                "Run `rinf token` without options to sign in, and `rinf users` to grant roles."
+            )
+        bearer = sign_in_by_device(settings.oidc_issuer, lambda url: warn(f"Sign in at {url}"))
+    else:
+        if not role:
+            raise InvalidRequestError(f"Give a --role: {', '.join(Role)}.")
+        if Role.NATIONAL_ENTITY in role and not member_state and MEMBER_STATE.fullmatch(org or ""):
+            member_state = org
+        name = user or "@".join(filter(None, [role[0], org or member_state]))
+        with session(data, "token.issue", name, roles=role, org=org, member_state=member_state) as system:
+            check_claims(role, org, member_state)
+            local = system.sign_in.local
+            assert local is not None
+            if user is not None:
+                _check_user(local, user, role)
+            bearer = local.issue(name, role, org, member_state, timedelta(hours=hours))
+    if as_json:
+        print_json({"token": bearer})
+    else:
+        say(bearer)
+
+
+def _check_user(local: LocalIssuer, name: str, roles: list[Role]) -> None:
+    """The register would refuse or narrow such a token later, which is harder to understand."""
+    check_name(name)
+    known = local.users.find(name)
+    if known and not known.enabled:
+        raise InvalidRequestError(f"The user {name!r} is disabled.")
+    if known and (missing := [role for role in roles if role not in known.roles]):
+        raise InvalidRequestError(f"The user {name!r} does not hold the role {missing[0]}.")
