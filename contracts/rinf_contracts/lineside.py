@@ -166,3 +166,8 @@ def _read(dataset: str, key: str, span: Span) -> LinesideItem:
 
 
 LINESIDE_ITEMS: Index[LinesideItem] = Index(LINESIDE, items_on)
+
+
+def describe(content: Node) -> str:
+    """The node of a lineside record, in words."""
+    return from_attributes(LinesideItem, dict(content.attrs)).words

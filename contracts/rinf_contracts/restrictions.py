@@ -134,3 +134,8 @@ def _read(dataset: str, key: str, content: Node) -> tuple[Restriction, ...]:
 
 
 RESTRICTIONS: Index[Restriction] = Index(RESTRICTION, stages_on)
+
+
+def describe(content: Node) -> str:
+    """The node of a restriction's record, in words."""
+    return "; then ".join(stage.words for stage in _read("any", restriction_key("any"), content))
