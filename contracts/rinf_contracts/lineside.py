@@ -8,7 +8,7 @@ import msgspec
 
 from rinf_contracts.edits import Put
 from rinf_contracts.elements import id_of
-from rinf_contracts.nodes import node
+from rinf_contracts.nodes import Node, node
 from rinf_contracts.overlays import (
     Index,
     Kilometre,

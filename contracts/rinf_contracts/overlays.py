@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, Protocol, TypeVar
 from weakref import WeakKeyDictionary
 
 import msgspec
@@ -61,7 +61,13 @@ class Overlay(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=T
         return f"{track}{self.section.start} – {self.section.end} (line {self.section.line}){towards}"
 
 
-T = TypeVar("T", bound=Overlay)
+class OnElement(Protocol):
+    @property
+    def element(self) -> str | None: ...
+
+
+T = TypeVar("T", bound=OnElement)
+S = TypeVar("S", bound=Overlay)
 
 
 def element_of(owner: Node) -> str | None:
@@ -86,7 +92,7 @@ def attributes(overlay: Overlay, *left_out: str) -> dict[str, str | None]:
     }
 
 
-def from_attributes(shape: type[T], written: Mapping[str, str], **known: Any) -> T:
+def from_attributes(shape: type[S], written: Mapping[str, str], **known: Any) -> S:
     """Attributes that a later release has added are passed over."""
     names = {_attribute_name(name): name for name in shape.__struct_fields__}
     fields: dict[str, Any] = {names[name]: value for name, value in written.items() if name in names}
