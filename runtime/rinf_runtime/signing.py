@@ -98,7 +98,8 @@ class KeyRing:
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=self._folder, prefix=".part-") as scratch:
                 part = Path(scratch, "key")
-                with open(os.open(part, os.O_WRONLY | os.O_CREAT, 0o600), "wb") as stream:
+                part.touch(0o600)
+                with part.open("wb") as stream:
                     stream.write(pem)
                     stream.flush()
                     os.fsync(stream.fileno())

@@ -1,0 +1,49 @@
+"""A verification from end to end, in the order that lets it run beside a working register."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+
+from rinf_audit.checkpoints import SignedCheckpoint
+from rinf_audit.copies import Copy, read_mirror
+from rinf_audit.ledger import DamagedLogError
+from rinf_audit.service import AuditService
+from rinf_audit.verification import Verification, verify
+from rinf_contracts.errors import RinfError
+
+# How long a revision that a copy already has may take to reach the log.
+IN_TRANSIT_S = 3.0
+
+
+def inspect_log(
+    service: AuditService,
+    kept: SignedCheckpoint | None = None,
+    read_others: Callable[[], Iterable[Copy]] = tuple,
+    first: Sequence[Callable[[], None]] = (),
+) -> Verification:
+    """`first` are steps that bring other services up to date; `read_others` then reads their copies."""
+    stalls: dict[str, None] = {}
+
+    def attempt(step: Callable[[], None]) -> None:
+        try:
+            step()
+        except DamagedLogError as error:
+            stalls[f"Nothing more can be logged. {error.cause}"] = None
+        except RinfError as error:
+            stalls[error.message] = None
+
+    due_revision = _logged_revision(service)
+    for step in (*first, service.catch_up_log):
+        attempt(step)
+    copies = [read_mirror(service.store), *read_others()]
+    newest, deadline = max(len(copy.leaves) for copy in copies), time.monotonic() + IN_TRANSIT_S
+    while not stalls and _logged_revision(service) < newest and time.monotonic() < deadline:
+        time.sleep(0.05)
+        attempt(service.catch_up_log)
+    return verify(service.store, service.ledger, kept, copies, due_revision, list(stalls))
+
+
+def _logged_revision(service: AuditService) -> int:
+    try:
+        return service.ledger.checkpoint().checkpoint.revision
+    except DamagedLogError:
+        return 0
