@@ -1,9 +1,9 @@
 """Lengths of sections that are zero, or that the coordinates of their ends contradict."""
 
-import math
 from collections.abc import Iterator, Sequence
 
-from rinf_contracts.elements import POINT_TAG, SECTION_TAG, Position, length_km, part_id, position
+from rinf_contracts.elements import POINT_TAG, SECTION_TAG, length_km, part_id, position
+from rinf_contracts.geometry import distance_km
 from rinf_contracts.nodes import Node
 from rinf_contracts.values import number
 from rinf_ingest.checks.coordinates import in_europe
@@ -11,7 +11,6 @@ from rinf_ingest.checks.end_points import END_TAGS
 from rinf_ingest.checks.entries import Entry, fields
 from rinf_ingest.checks.faults import Fault, Kind
 
-_KM_PER_DEGREE = 111.195
 # A point's coordinates mark its centre, and a section may be measured from its edge.
 _SLACK_KM = 2.0
 _SHORTEST_SHARE = 0.8
@@ -32,13 +31,8 @@ def contradicted_lengths(elements: Sequence[Node]) -> Iterator[tuple[int, Fault]
     for index, node in enumerate(elements):
         if node.tag == SECTION_TAG and (length := length_km(node)) and length > 0:
             start, end = (positions.get(node.value(tag)) for tag in END_TAGS)
-            if start and end and (fault := _judged(length, _distance_km(start, end))):
+            if start and end and (fault := _judged(length, distance_km(start, end))):
                 yield index, fault
-
-
-def _distance_km(a: Position, b: Position) -> float:
-    east = (b.longitude - a.longitude) * math.cos(math.radians((a.latitude + b.latitude) / 2))
-    return _KM_PER_DEGREE * math.hypot(east, b.latitude - a.latitude)
 
 
 def _too_short(length: float, straight_km: float) -> bool:
