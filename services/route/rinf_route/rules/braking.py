@@ -1,0 +1,135 @@
+"""Stopping, holding, and the brakes that a track may forbid."""
+
+from itertools import pairwise
+
+from rinf_contracts import values
+from rinf_contracts.places import Place
+from rinf_contracts.vehicles import Brake, Vehicle, Verdict
+from rinf_route.rules.given import Given
+from rinf_route.rules.rule import FORWARD, NOT_GIVEN, Finding, Pair, Scope, amount, bounded, rule
+
+_BRAKE_WORDS = {
+    None: NOT_GIVEN,
+    "none": "not fitted",
+    "switchable": "fitted, can be switched off",
+    "fixed": "fitted, cannot be switched off",
+    "fitted": "fitted; not given whether it can be switched off",
+}
+_HOLD = "Secure the standing vehicle by further means, such as scotches."
+
+
+@rule(
+    "Stopping distance",
+    "CBP_MaxBrakeDist",
+    "IPP_MaxSpeed",
+    scope=Scope.TRAIN,
+    leaves="The brake calculation: braked weight percentage, gradients and adhesion.",
+)
+def stopping_distance(vehicle: Vehicle, longest: Given, line: Given) -> Finding:
+    """The distance from the train's maximum speed is at most the track's. On a slower line it is conditional
+    if it fits when scaled in proportion to speed, which overstates it."""
+    own_m, own_kmh = vehicle.stopping_distance_m, vehicle.max_speed_kmh
+    finding = bounded(own_m, "at most", longest, "m")
+    if finding.verdict is not Verdict.INCOMPATIBLE or not own_m or not own_kmh:
+        return finding
+    pair = Pair(f"{own_m:g} m from {own_kmh:g} km/h", f"{longest.words} from {line.words}")
+    if line.incomplete:
+        return pair.unknown(manager=True, why="The distance is too long unless the line is slower.")
+    if own_m * max(line.amounts) / own_kmh > min(longest.amounts):
+        return pair.incompatible()
+    if longest.gap:
+        return pair.unknown(manager=True)
+    return pair.conditional("Confirm the stopping distance from line speed by the brake calculation.")
+
+
+@rule("Deceleration", "ILR_MaxDeceleration", leaves="Nothing.")
+def deceleration(vehicle: Vehicle, highest: Given) -> Finding:
+    """The highest deceleration of each vehicle is at most what the track resists."""
+    return bounded(vehicle.max_deceleration_m_s2, "at most", highest, "m/s²", optional=True)
+
+
+def _gradients(profile: Given) -> list[values.Gradient]:
+    return [gradient for value in profile.values for gradient in values.gradient_profile(value) or ()]
+
+
+def _against(own: float | None, steepest: float, profile: Given, *, words: str, condition: str) -> Finding:
+    pair = Pair(amount(own, "mm/m"), words if profile.values else profile.words)
+    if own is None or profile.incomplete:
+        return pair.unknown(vehicle=own is None, manager=profile.incomplete)
+    return pair.compatible() if steepest <= own else pair.conditional(condition)
+
+
+@rule("Brake heat", "ILL_GradProfile", FORWARD, leaves="The length of the descent, and the speed on it.")
+def brake_heat(vehicle: Vehicle, profile: Given, forward: bool) -> Finding:
+    """A descent, in the direction of travel, that is steeper than the brake's reference case is a condition.
+    Where the profile's kilometres fall, its signs are in doubt and both directions count."""
+    gradients = _gradients(profile)
+    kilometres = [one.from_km for one in gradients if one.from_km is not None]
+    in_doubt = any(later < earlier for earlier, later in pairwise(kilometres))
+    falls = (abs(slope) if in_doubt else -slope if forward else slope for slope, _ in gradients)
+    steepest = max([0.0, *falls])
+    return _against(
+        vehicle.brake_heat_gradient_mm_per_m,
+        steepest,
+        profile,
+        words=f"steepest descent {steepest:g} mm/m",
+        condition="Check the brake's heat over the length of the descent, and lower the speed if needed.",
+    )
+
+
+@rule("Parking brake", "ILL_GradProfile", leaves="The further means of securing a vehicle.")
+def parking_brake(vehicle: Vehicle, profile: Given) -> Finding:
+    """A gradient steeper than the parking brake holds is a condition. A standing train can roll either way."""
+    steepest = max((abs(one.mm_per_m) for one in _gradients(profile)), default=0.0)
+    own, words = vehicle.parking_brake_gradient_mm_per_m, f"steepest gradient {steepest:g} mm/m"
+    return _against(own, steepest, profile, words=words, condition=_HOLD)
+
+
+@rule("Parking brake on a siding", "ILL_Gradient", at=(Place.SIDING,), leaves="As for the parking brake.")
+def stabling_gradient(vehicle: Vehicle, gradient: Given) -> Finding:
+    """A siding steeper than the parking brake holds is a condition. Managers declare it above 2.5 mm/m."""
+    own = vehicle.parking_brake_gradient_mm_per_m
+    if gradient.not_applicable:
+        return Pair(amount(own, "mm/m"), gradient.words).not_applicable()
+    steepest = max(map(abs, gradient.amounts), default=0.0)
+    return _against(own, steepest, gradient, words=gradient.words, condition=_HOLD)
+
+
+def restricted_brake(own: Brake | None, name: str, use: Given, *, barred: bool, terms: str = "") -> Finding:
+    """A brake that the track may bar, or allow on terms."""
+    pair = Pair(_BRAKE_WORDS[own], use.words)
+    if own == "none":
+        return pair.not_applicable()
+    if barred and own == "fixed":
+        return pair.incompatible()
+    undecided = own is None or (barred and own == "fitted")
+    if undecided or use.incomplete:
+        return pair.unknown(vehicle=undecided, manager=use.incomplete)
+    if barred:
+        return pair.conditional(f"Switch off the {name}.")
+    return pair.conditional(f"The {name} is {terms}.") if terms else pair.compatible()
+
+
+def _track_brake(own: Brake | None, name: str, use: Given, document: Given) -> Finding:
+    terms = " and ".join(sorted(use.labels - {"allowed"}))
+    if terms and document.values:
+        terms += f" ({document.words})"
+    return restricted_brake(own, name, use, barred="not allowed" in use.labels, terms=terms)
+
+
+@rule("Magnetic brake", "ILR_MagneticBrakes", "ILR_MBDocRef", leaves="The conditions of use.")
+def magnetic_brake(vehicle: Vehicle, use: Given, document: Given) -> Finding:
+    """Where it is not allowed, conditional if it can be switched off. Any limit on its use is a condition."""
+    return _track_brake(vehicle.magnetic_brake, "magnetic brake", use, document)
+
+
+@rule("Eddy-current brake", "ILR_EddyCurrentBrakes", "ILR_ECBDocRef", leaves="The conditions of use.")
+def eddy_current_brake(vehicle: Vehicle, use: Given, document: Given) -> Finding:
+    """As for the magnetic brake."""
+    return _track_brake(vehicle.eddy_current_brake, "eddy-current brake", use, document)
+
+
+RULES = (
+    stopping_distance, deceleration, brake_heat, parking_brake, stabling_gradient, magnetic_brake,
+    eddy_current_brake,
+)  # fmt: skip

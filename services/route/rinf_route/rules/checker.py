@@ -1,0 +1,138 @@
+"""Applying the rules to tracks, stops and sidings. Each rule runs once for each distinct set of values."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from operator import itemgetter
+from typing import Any
+
+from msgspec.structs import replace
+
+from rinf_contracts.catalogue import catalogue
+from rinf_contracts.elements import all_parts
+from rinf_contracts.nodes import Node
+from rinf_contracts.places import LAYOUT_OF_PLACE, LAYOUT_OF_TAG, Place
+from rinf_contracts.readings import part_name
+from rinf_contracts.vehicles import RANK, Vehicle, Verdict
+from rinf_route.rules import braking, energy, facilities, geometry, load, pantographs, running, signalling
+from rinf_route.rules.given import Readings, readings, stretches
+from rinf_route.rules.outcomes import Check, Outcome
+from rinf_route.rules.rule import ETCS_OUT, FORWARD, GAUGE_MM, Rule, Scope, worst_of
+from rinf_route.rules.trains import Train, train_of
+
+_TOPICS = (load, geometry, running, braking, energy, pantographs, signalling, facilities)
+RULES: tuple[Rule, ...] = tuple(rule for topic in _TOPICS for rule in topic.RULES)
+_QUESTION = frozenset({FORWARD, GAUGE_MM, ETCS_OUT})
+# The XML ids that some rule reads, at each place.
+READ_AT = {
+    place: frozenset(xml_id for rule in RULES if place in rule.places for xml_id in rule.reads) - _QUESTION
+    for place in Place
+}
+_MOST_REMEMBERED = 65_536
+_PASSABLE = Check(Verdict.NOT_APPLICABLE, None, ())
+
+
+@cache
+def numbers(rule: Rule, place: Place) -> tuple[str, ...]:
+    """The numbers of the parameters that a rule reads at a place, the one that it is about first."""
+    # A rule for each supply system reads the two that name the system before its own.
+    reads = rule.reads[2:] + rule.reads[:2] if rule.reads[0] == "ECS_SystemType" else rule.reads
+    found = (catalogue().resolve(place, xml_id) for xml_id in reads if xml_id not in _QUESTION)
+    return tuple(parameter.number for parameter in found if parameter)
+
+
+class _Outcomes(dict[Any, Outcome]):
+    """One rule's outcomes for one train, by the values read."""
+
+    def __init__(self, rule: Rule, place: Place, train: Train) -> None:
+        self.rule, self.place, self.key_of = rule, place, itemgetter(*rule.reads)
+        by_scope = {Scope.EACH: train.each, Scope.LEADING: (train.leading,), Scope.TRAIN: (train.whole,)}
+        self.vehicles = by_scope[rule.scope]
+        self.names_vehicle = train.leading is not train.whole and rule.scope is not Scope.TRAIN
+
+    def __missing__(self, key: Any) -> Outcome:
+        rule, along = self.rule, list(stretches(key if len(self.rule.reads) > 1 else (key,)))
+        findings = {rule.check(one, *given): one for one in reversed(self.vehicles) for given in along}
+        finding = worst_of(findings)
+        outcome = Outcome(
+            rule=rule.id, title=rule.title, parameters=numbers(rule, self.place), **finding._asdict()
+        )
+        if self.names_vehicle:
+            outcome = replace(
+                outcome, vehicle=next(v.name for f, v in findings.items() if f[:3] == finding[:3])
+            )
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        self[key] = outcome
+        return outcome
+
+
+class Checker:
+    """Checks one vehicle or train. The nodes given to it hold only the parts in force on the day."""
+
+    def __init__(self, vehicle: Vehicle) -> None:
+        train = train_of(vehicle)
+        self.vehicle, self.whole = vehicle, train.whole
+        self._rules = {
+            place: [_Outcomes(rule, place, train) for rule in RULES if place in rule.places]
+            for place in Place
+        }
+
+    def track(
+        self,
+        track: Node,
+        *,
+        forward: bool,
+        link: bool = False,
+        gauge_mm: int | None = None,
+        etcs_out: bool = False,
+    ) -> Check:
+        """A running track with its tunnels. `gauge_mm` is the gauge that the vehicle is set to there."""
+        if link and not any(given.values for part in all_parts(track) for given in _readings(part).values()):
+            return _PASSABLE
+        question = {FORWARD: forward, GAUGE_MM: gauge_mm, ETCS_OUT: etcs_out}
+        return Check.of((*self._apply(track, question), *self._named(track.all("SOLTunnel"))))
+
+    def stop(self, points: Sequence[Node], *, gauge_mm: int | None = None) -> Check:
+        """The best track and platform in any declaration of a point."""
+        return _best(self._stops(_below(points, Place.POINT_TRACK), gauge_mm))
+
+    def stabling(self, points: Sequence[Node], *, gauge_mm: int | None = None) -> Check:
+        """The best siding in any declaration of a point. Sidings declare no track gauge."""
+        del gauge_mm
+        return _best(
+            (*self._named([one, *one.all("OPSidingTunnel")]),) for one in _below(points, Place.SIDING)
+        )
+
+    def _stops(self, tracks: list[Node], gauge_mm: int | None) -> Iterator[tuple[Outcome, ...]]:
+        for track in tracks:
+            own = tuple(self._named([track, *track.all("OPTrackTunnel")], gauge_mm))
+            for platform in _below([track], Place.PLATFORM):
+                yield (*own, *self._named([platform]))
+
+    def _named(self, parts: list[Node], gauge_mm: int | None = None) -> Iterator[Outcome]:
+        for part in parts:
+            name = part_name(part) if part.children else f"no {part_name(part)} declared"
+            yield from (replace(outcome, part=name) for outcome in self._apply(part, {GAUGE_MM: gauge_mm}))
+
+    def _apply(self, part: Node, question: dict[str, Any]) -> list[Outcome]:
+        given = Readings(_readings(part))
+        given.update(question)
+        return [outcomes[outcomes.key_of(given)] for outcomes in self._rules[LAYOUT_OF_TAG[part.tag].place]]
+
+
+def _readings(part: Node) -> Readings:
+    return readings(part, READ_AT[LAYOUT_OF_TAG[part.tag].place])
+
+
+def _below(owners: Sequence[Node], place: Place) -> list[Node]:
+    """Where there is none, an empty part stands in, so that its rules say what is missing."""
+    tag = LAYOUT_OF_PLACE[place].tag
+    return [part for owner in owners for part in owner.all(tag)] or [Node(tag)]
+
+
+def _best(options: Iterable[tuple[Outcome, ...]]) -> Check:
+    """By the worst verdict, then by the next worst, and so on."""
+    least = RANK[Verdict.COMPATIBLE]
+    return Check.of(
+        min(options, key=lambda one: sorted((r for o in one if (r := RANK[o.verdict]) > least), reverse=True))
+    )
