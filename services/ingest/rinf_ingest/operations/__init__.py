@@ -1,0 +1,1 @@
+"""Temporary restrictions and lineside data: checked against their element, and sent as edits."""
