@@ -1,0 +1,71 @@
+"""Loads the demo through ingest, as a manager's files and changes would come."""
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+
+from rinf_cli.demo.changes import changes
+from rinf_cli.demo.folder import Progress, refuse_other_datasets
+from rinf_cli.demo.network import full_file
+from rinf_cli.demo.outline import outline
+from rinf_cli.output import write_output
+from rinf_cli.session import operator
+from rinf_cli.wiring import System
+from rinf_contracts.errors import RinfError
+from rinf_ingest.files import FileOptions, Incoming
+
+VEHICLES = Path(__file__).with_name("vehicles")
+
+
+def _import_network(system: System, _: date) -> None:
+    folder = system.context.folder / "network"
+    folder.mkdir(exist_ok=True)
+    for manager in outline().managers:
+        path = folder / f"illustrative-{outline().dataset(manager)}.xml"
+        write_output(path, full_file(manager))
+        sent = system.ingest.submit_files([Incoming(path.name, path)], operator(), FileOptions())
+        _await_acceptance(system, sent.id)
+
+
+def _submit_changes(system: System, day: date) -> None:
+    for change in changes(day):
+        _await_acceptance(system, system.ingest.submit_change(change, operator()).id)
+
+
+def _write_vehicles(system: System, _: date) -> None:
+    folder = system.context.folder / "vehicles"
+    folder.mkdir(exist_ok=True)
+    for path in VEHICLES.glob("*.json"):
+        write_output(folder / path.name, path.read_bytes())
+
+
+def _await_acceptance(system: System, submission_id: str) -> None:
+    system.settle("ingest", "registry")
+    receipt = system.ingest.receipt(submission_id, operator())
+    if receipt.status != "accepted":
+        raise RinfError(f"The demo's submission {submission_id} is {receipt.status}. {receipt.reason or ''}")
+
+
+# Each step runs once in a folder, so what users change in the demo stays. One that was cut short runs again.
+STEPS: dict[str, Callable[[System, date], None]] = {
+    "network": _import_network,
+    "changes": _submit_changes,
+    "vehicles": _write_vehicles,
+}
+
+
+def datasets(system: System) -> list[str]:
+    mirror = system.registry.mirror
+    return mirror.datasets(mirror.head())
+
+
+def load(system: System, progress: Progress) -> None:
+    folder = system.context.folder
+    system.settle("ingest", "registry")
+    refuse_other_datasets(folder, datasets(system))
+    for name, step in STEPS.items():
+        if name not in progress.done:
+            step(system, progress.day)
+            progress.done.append(name)
+            progress.save(folder)
+    system.settle()
