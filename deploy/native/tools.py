@@ -63,10 +63,22 @@ def postgres_programs() -> Path:
     return Path(initdb).resolve().parent
 
 
+def nginx() -> str:
+    if found := shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin"):
+        return found
+    raise MissingToolError("The gateway needs nginx (Debian: nginx-light).")
+
+
 def install_system_packages() -> None:
     """Install what Debian has and this machine lacks. Only root can; others are told what is missing."""
     missing = []
-    for package, find in (("postgresql", postgres_programs), ("default-jre-headless", java), ("maven", _mvn)):
+    finders = {
+        "postgresql": postgres_programs,
+        "default-jre-headless": java,
+        "maven": _mvn,
+        "nginx-light": nginx,
+    }
+    for package, find in finders.items():
         try:
             find()
         except MissingToolError:

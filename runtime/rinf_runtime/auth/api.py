@@ -97,7 +97,7 @@ def _add_user_routes(api: Api, sign_in: SignIn) -> None:
 
     @api.post("/v1/users/{name}/disable", action="user.disable", roles=_ADMINS)
     def disable_user(name: str, caller: Caller) -> User:
-        """End a user's sessions and refuse new ones. Users are never deleted, so a name stays one person's."""
+        """End a user's sessions and refuse new ones. None is ever deleted, so a name stays one person's."""
         if name == caller.user:
             raise ConflictError("You cannot disable yourself. Ask another admin.")
         return sign_in.users.set_enabled(name, False)

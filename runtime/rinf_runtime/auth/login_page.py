@@ -16,7 +16,8 @@ body { font: 16px/1.5 system-ui, sans-serif; background: #f3f5f8; color: #1b2533
 main { max-width: 24rem; margin: 6vh auto; padding: 1.5rem 2rem 2rem; background: #fff; border-radius: .5rem }
 h1 { font-size: 1.5rem; margin: 0 } h2 { font-size: 1rem; margin: 1.5rem 0 0 }
 p, small { color: #4a5668; margin: 0 } label, small { display: block } label { margin-top: .75rem }
-input, button { box-sizing: border-box; width: 100%; padding: .5rem .75rem; font: inherit; border-radius: .3rem }
+input, button { box-sizing: border-box; width: 100%; padding: .5rem .75rem; font: inherit;
+  border-radius: .3rem }
 input { border: 1px solid #7b8798 }
 button { margin-top: 1rem; border: 1px solid #14508c; background: #14508c; color: #fff; cursor: pointer }
 button[name] { margin-top: .5rem; background: #fff; color: #14508c; text-align: left }
@@ -31,7 +32,8 @@ def login_page(action: str, demo_users: Iterable[User], name: str = "", refusal:
         refusal,
         (f"<h2>Try the demo as</h2>{form}{demo}</form><h2>Or use an account</h2>" if demo else "")
         + f"{form}<label>User name"
-        f'<input name="username" value="{escape(name)}" autocomplete="username" autocapitalize="none" required>'
+        f'<input name="username" value="{escape(name)}" autocomplete="username" '
+        'autocapitalize="none" required>'
         '</label><label>Password<input name="password" type="password" autocomplete="current-password" '
         "required></label><button>Sign in</button></form>",
     )

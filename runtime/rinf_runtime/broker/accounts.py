@@ -1,9 +1,10 @@
 """Kafka accounts. Only a manager's account can write its topic, so the topic proves the sender."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
+import msgspec
 from kafka.admin import (
     ACL,
     ACLFilter,
@@ -21,12 +22,18 @@ from kafka.errors import TopicAlreadyExistsError
 
 from rinf_contracts.errors import InvalidRequestError, NotFoundError, UnavailableError
 from rinf_runtime.broker.connection import KafkaSettings, connect, explained
+from rinf_runtime.settings import load
 
 MAX_MESSAGE_BYTES = 64 << 20
-# Room for the largest change that HTTP takes by default.
-MAX_CHANGE_BYTES = 9 << 20
+MANAGER_CODE = re.compile(r"[0-9A-Z]{4}")
 
-_MANAGER_CODE = re.compile(r"[0-9A-Z]{4}")
+_CHANGES_CONFIGS = {
+    # Room for the largest change that HTTP takes by default.
+    "max.message.bytes": str(9 << 20),
+    # The broker unpacks, so a codec that the register lacks cannot stop its reader.
+    "compression.type": "uncompressed",
+    "message.timestamp.type": "LogAppendTime",
+}
 _MECHANISM = "SCRAM-SHA-512"
 _SERVICE_OPERATIONS = (
     ACLOperation.CREATE,
@@ -34,6 +41,23 @@ _SERVICE_OPERATIONS = (
     ACLOperation.WRITE,
     ACLOperation.DESCRIBE_CONFIGS,
 )
+
+
+class _Admin(msgspec.Struct, frozen=True):
+    kafka_admin_username: str = "admin"
+    kafka_admin_password: str | None = None
+
+
+def admin_settings() -> KafkaSettings:
+    """The environment's settings, with the broker's administrator as the account."""
+    admin = load(_Admin)
+    if not admin.kafka_admin_password:
+        raise InvalidRequestError("Managing Kafka's accounts needs the setting RINF_KAFKA_ADMIN_PASSWORD.")
+    return msgspec.structs.replace(
+        load(KafkaSettings),
+        kafka_username=admin.kafka_admin_username,
+        kafka_password=admin.kafka_admin_password,
+    )
 
 
 class KafkaAccounts:
@@ -63,7 +87,7 @@ class KafkaAccounts:
             (ACLOperation.READ, groups),
         ]
         with self._admin() as admin:
-            create_topics(admin, [changes], MAX_CHANGE_BYTES)
+            create_topics(admin, [changes], _CHANGES_CONFIGS)
             create_topics(admin, [receipts])
             _allow(admin, code, rights)
             _set_password(admin, code, password)
@@ -85,13 +109,13 @@ class KafkaAccounts:
         with self._admin() as admin:
             rights, _ = admin.describe_acls(_rights_on(ResourceType.TOPIC, None))
         held = {(acl.principal.removeprefix("User:"), acl.resource_pattern.resource_name) for acl in rights}
-        return sorted(code for code, topic in held if topic == f"{self._prefix}.changes.{code}")
+        return sorted(code for code, topic in held if topic == self._settings.changes_topic(code))
 
     def topics_of(self, code: str) -> tuple[str, str]:
         """The topic that a manager writes, and the one it reads."""
-        if not _MANAGER_CODE.fullmatch(code):
+        if not MANAGER_CODE.fullmatch(code):
             raise InvalidRequestError(f"{code!r} is not a manager's code: four digits or capitals, as 0054.")
-        return f"{self._prefix}.changes.{code}", f"{self._prefix}.receipts.{code}"
+        return self._settings.changes_topic(code), self._settings.receipts_topic(code)
 
     @contextmanager
     def _admin(self) -> Iterator[KafkaAdminClient]:
@@ -99,9 +123,11 @@ class KafkaAccounts:
             yield admin
 
 
-def create_topics(admin: KafkaAdminClient, names: Sequence[str], max_bytes: int = MAX_MESSAGE_BYTES) -> None:
+def create_topics(
+    admin: KafkaAdminClient, names: Sequence[str], own: Mapping[str, str] | None = None
+) -> None:
     """One partition, so that order holds; no expiry, so that a read model can be rebuilt."""
-    configs = {"retention.ms": "-1", "max.message.bytes": str(max_bytes)}
+    configs = {"retention.ms": "-1", "max.message.bytes": str(MAX_MESSAGE_BYTES), **(own or {})}
     for name in names:
         with suppress(TopicAlreadyExistsError):
             admin.create_topics({name: {"num_partitions": 1, "configs": configs}})

@@ -11,6 +11,7 @@ from kafka.net.compat import KafkaNetClient
 from msgspec.structs import asdict
 
 from rinf_contracts.errors import InvalidRequestError, UnavailableError
+from rinf_contracts.messages import Topic
 from rinf_runtime.settings import Settings, load
 
 PATIENCE_MS = 10_000
@@ -34,6 +35,12 @@ class KafkaSettings(msgspec.Struct, frozen=True):
         """A service's settings, and from the environment those that only Kafka has."""
         given = {f"RINF_{name.upper()}": str(value or "") for name, value in asdict(settings).items()}
         return load(cls, {**os.environ, **given})
+
+    def changes_topic(self, code: str) -> str:
+        return f"{self.topic_prefix}.{Topic.CHANGES.of(code)}"
+
+    def receipts_topic(self, code: str) -> str:
+        return f"{self.topic_prefix}.{Topic.RECEIPTS.of(code)}"
 
     def client_options(self) -> dict[str, Any]:
         """Arguments for any of kafka-python's clients. A password travels over TLS unless told otherwise."""

@@ -1,0 +1,111 @@
+"""Set up Kafka's accounts, and read the dead letters."""
+
+import secrets
+import uuid
+from contextlib import closing
+from typing import Annotated
+
+import msgspec
+import typer
+
+from rinf_cli.options import Json, Limit, command_app
+from rinf_cli.output import print_json, print_table, say
+from rinf_cli.session import operator
+from rinf_contracts.errors import InvalidRequestError
+from rinf_contracts.messages import Action, Topic
+from rinf_contracts.pushes import DeadLetter
+from rinf_runtime.broker.accounts import KafkaAccounts, admin_settings
+from rinf_runtime.broker.connection import KafkaSettings
+from rinf_runtime.context import utc_now
+from rinf_runtime.log.base import outgoing
+from rinf_runtime.log.kafka import KafkaLog
+from rinf_runtime.settings import load
+
+app = command_app()
+
+Code = Annotated[str, typer.Argument(metavar="CODE", help="The manager's code, such as 0054.")]
+
+
+@app.command()
+def setup(as_json: Json = False) -> None:
+    """Make the register's own account, RINF_KAFKA_USERNAME, with the password RINF_KAFKA_PASSWORD."""
+    own = load(KafkaSettings)
+    if not own.kafka_username or not own.kafka_password:
+        raise InvalidRequestError("Set RINF_KAFKA_USERNAME and RINF_KAFKA_PASSWORD for the new account.")
+    KafkaAccounts(admin_settings()).add_service(own.kafka_username, own.kafka_password)
+    if as_json:
+        print_json({"username": own.kafka_username, "topic_prefix": own.topic_prefix})
+    else:
+        say(f"The account {own.kafka_username} may use the topics that start with {own.topic_prefix}.")
+
+
+@app.command()
+def add_manager(code: Code, as_json: Json = False) -> None:
+    """Give a manager an account and two topics, and print its password. A repeat sets a new password."""
+    accounts, password = KafkaAccounts(admin_settings()), secrets.token_hex(24)
+    changes, receipts = accounts.topics_of(code)
+    accounts.add_manager(code, password)
+    _record("kafka.add-manager", code)
+    if as_json:
+        print_json({"username": code, "password": password, "changes": changes, "receipts": receipts})
+    else:
+        say(f"# The manager writes {changes} and reads {receipts}. The password is shown only now.")
+        say(f"export RINF_KAFKA_USERNAME={code} RINF_KAFKA_PASSWORD={password}")
+
+
+@app.command()
+def remove_manager(code: Code, as_json: Json = False) -> None:
+    """End a manager's access. Its topics stay."""
+    KafkaAccounts(admin_settings()).remove_manager(code)
+    _record("kafka.remove-manager", code)
+    if as_json:
+        print_json({"username": code})
+    else:
+        say(f"The manager {code} can no longer use Kafka.")
+
+
+@app.command()
+def managers(as_json: Json = False) -> None:
+    """The managers that have an account."""
+    accounts = KafkaAccounts(admin_settings())
+    rows = [(code, *accounts.topics_of(code)) for code in accounts.managers()]
+    if as_json:
+        print_json([dict(zip(("username", "changes", "receipts"), row, strict=True)) for row in rows])
+    else:
+        print_table(["Manager", "Writes", "Reads"], rows)
+
+
+@app.command()
+def dead_letters(limit: Limit = 50, as_json: Json = False) -> None:
+    """The latest messages that were refused, and why."""
+    letters: list[DeadLetter] = []
+    with closing(KafkaLog(load(KafkaSettings))) as log:
+        reader = log.reader(Topic.DEAD_LETTERS)
+        end = reader.ends()[0]
+        start = max(0, end - limit)
+        while (position := start + len(letters)) < end:
+            messages = reader.read({0: position}, end - position, 0)
+            letters += [msgspec.json.decode(message.value, type=DeadLetter) for message in messages]
+    # The outbox publishes at least once.
+    letters = list(dict.fromkeys(letters))
+    if as_json:
+        print_json(letters)
+    else:
+        rows = [(f"{one.received_at:%F %T}", one.manager, one.offset, one.reason) for one in letters]
+        print_table(["Received (UTC)", "Manager", "Offset", "Reason"], rows)
+
+
+def _record(action: str, code: str) -> None:
+    """Straight into the log: whoever holds Kafka's admin password need not hold the database's."""
+    entry = Action(
+        id=str(uuid.uuid4()),
+        at=utc_now(),
+        user=operator().user,
+        org=None,
+        action=action,
+        target=code,
+        outcome="done",
+        channel="cli",
+    )
+    with closing(KafkaLog(admin_settings())) as log:
+        log.publish([outgoing(Topic.ACTIONS, "actions", entry)])
