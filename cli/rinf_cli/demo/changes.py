@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rinf_cli.demo.equipment import NOT_APPLICABLE, Values, etcs, supply
 from rinf_cli.demo.outline import Section, outline
-from rinf_contracts.changes import Change, Operation, SectionRef, SetParameter, Withdraw
+from rinf_contracts.changes import Change, ClearParameter, Operation, SectionRef, SetParameter, Withdraw
 
 
 class _Works(NamedTuple):
@@ -74,7 +74,16 @@ def _operations(works: _Works, section: Section, today: date) -> Iterator[Operat
         yield Withdraw(section=where, valid_from=first, valid_to=last)
         return
     for xml_id, given in works.values.items():
-        if given != NOT_APPLICABLE:
+        if given == NOT_APPLICABLE:
+            yield ClearParameter(
+                section=where,
+                parameter=xml_id,
+                applicable="N",
+                set=works.set_name,
+                valid_from=first,
+                valid_to=last,
+            )
+        else:
             yield SetParameter(
                 section=where,
                 parameter=xml_id,

@@ -111,7 +111,7 @@ def supply(system: str | None) -> Values:
         "EOS_System": "no",
         "EOS_DistSignToPhaseEnd": NOT_APPLICABLE,
         "ERS_PowerLimitOnBoard": "no",
-        "ERS_ContactForce": "EN 50367",
+        "ERS_ContactForce": "80-120" if direct else "60-100",
         "ERS_AutoDropRequired": "yes",
     }
 
