@@ -58,6 +58,10 @@ def read_document(path: Path, shape: Any) -> Any:
     return decode(content, shape, str(path))
 
 
+def read_kept(path: Path | None) -> SignedCheckpoint | None:
+    return read_document(path, SignedCheckpoint) if path else None
+
+
 def write_document(path: Path | None, document: object) -> None:
     write_output(path, msgspec.json.format(msgspec.json.encode(document), indent=2) + b"\n")
 

@@ -92,7 +92,7 @@ def _check_space(listed: Manifest, staged: Path) -> None:
     needed, free = sum(file.size_bytes for file in listed.files.values()), shutil.disk_usage(staged).free
     if needed > free:
         raise UnavailableError(
-            f"The backup needs {needed >> 20:,} MB and the disk has {free >> 20:,} MB free. Nothing was restored."
+            f"The backup needs {needed >> 20:,} MB, with {free >> 20:,} MB free. Nothing was restored."
         )
 
 
@@ -121,6 +121,7 @@ def _open_stores(staged: Path) -> None:
     with System(Settings(data=str(staged))) as system:
         for name in SERVICES:
             system.service(name)
+        system.registry.events.after(max(0, system.registry.mirror.head() - 1))
 
 
 @contextmanager

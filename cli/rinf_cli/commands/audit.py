@@ -9,7 +9,7 @@ import typer
 
 from rinf_audit import activity
 from rinf_audit.activity import Filter, Format, Outcome
-from rinf_audit.checkpoints import InclusionProof, Proof, SignedCheckpoint, proof_fault
+from rinf_audit.checkpoints import InclusionProof, Proof, proof_fault
 from rinf_cli import auditing
 from rinf_cli.backups.folder import existing_folder
 from rinf_cli.options import AsOf, Data, Dataset, Json, Limit, Offset, On, Output, command_app
@@ -125,7 +125,7 @@ def verify(
     as_json: Json = False,
 ) -> None:
     """Look for edited, removed or reordered records. Exit status 1 if there are any."""
-    kept = checkpoint and auditing.read_document(checkpoint, SignedCheckpoint)
+    kept = auditing.read_kept(checkpoint)
     with session(existing_folder(data), "audit.verify", str(checkpoint or "")) as system:
         result = auditing.verified(system, kept, log_only=log_only)
         (print_json if as_json else auditing.print_verification)(result)
@@ -164,7 +164,7 @@ def prove(
     """Write a proof that an entry is in the log, or that the log extends a kept checkpoint."""
     if (entry is None) == (checkpoint is None):
         raise InvalidRequestError("Give either --entry or --checkpoint.")
-    kept = checkpoint and auditing.read_document(checkpoint, SignedCheckpoint)
+    kept = auditing.read_kept(checkpoint)
     with session(data, "audit.proof", str(checkpoint or entry)) as system:
         ledger = auditing.current(system).ledger
         proof = ledger.consistency(kept.checkpoint.size) if kept else ledger.inclusion(entry or 0)
@@ -180,7 +180,7 @@ def check_proof(
 ) -> None:
     """Check a proof, with no data folder. Exit status 1 if it does not hold."""
     proof: Proof = auditing.read_document(file, Proof)
-    kept = checkpoint and auditing.read_document(checkpoint, SignedCheckpoint)
+    kept = auditing.read_kept(checkpoint)
     fault = proof_fault(proof, auditing.read_document(key_file, KeySet), kept)
     if as_json:
         print_json({"verified": fault is None, "reason": fault})

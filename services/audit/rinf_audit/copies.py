@@ -95,7 +95,8 @@ def _by_revision(
 
 def _whole_mirror(store: Store) -> Iterator[RevisionContent]:
     with one_moment(store) as connection:
-        head, newest = mirror_tables.head(connection), {}
+        head = mirror_tables.head(connection)
+        newest: dict[tuple[str, str], tuple[int, int]] = {}
         if connection.execute(sa.select(sa.func.count()).select_from(revisions)).scalar_one() != head:
             raise UnreadableError(f"Some of the revisions 1 to {head} are missing.")
         for first in range(1, head + 1, REVISIONS_AT_ONCE):

@@ -39,7 +39,8 @@ class DamagedLogError(UnavailableError):
 
 def entry_of(row: sa.Row[Any]) -> Entry:
     try:
-        return msgspec.convert(row._asdict() | {"detail": msgspec.json.decode(row.detail)}, Entry)
+        stored = dict(zip(Entry.__struct_fields__, row, strict=True))
+        return msgspec.convert(stored | {"detail": msgspec.json.decode(row.detail)}, Entry)
     except (msgspec.DecodeError, TypeError, ValueError, RecursionError):
         raise DamagedLogError(f"Entry {row.position} cannot be read.") from None
 

@@ -47,7 +47,7 @@ class Report(Page[Statement], kw_only=True):
 
 
 class Correction(msgspec.Struct, frozen=True, kw_only=True):
-    """What one revision changed in one element for the day. It is `retroactive` if the day was over by then."""
+    """What one revision changed in one element for the day. `retroactive`: the day was over by then."""
 
     revision: int
     recorded_at: datetime

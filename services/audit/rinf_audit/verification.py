@@ -117,7 +117,7 @@ def verify(
         except DamagedLogError as error:
             faults.append(Fault("checkpoint", error.cause))
         reading = _Reading({checkpoint.size for checkpoint in (own, kept and kept.checkpoint) if checkpoint})
-        for row, hashes in _rows(connection):
+        for row, hashes in _rows(connection, own.size if own else None):
             reading.take(row, hashes)
         if own:
             reading.miss(own.size)
@@ -139,15 +139,17 @@ def verify(
         root=reading.frontier.root.hex(),
         revisions=len(reading.revisions),
         copies=[copy.name for copy in copies],
-        kept_size=kept and kept.checkpoint.size,
+        kept_size=kept.checkpoint.size if kept else None,
         fault_count=len(faults),
         faults=faults[:MAX_FAULTS],
     )
 
 
-def _rows(connection: sa.Connection) -> Iterator[tuple[sa.Row[Any], object]]:
+def _rows(connection: sa.Connection, size: int | None) -> Iterator[tuple[sa.Row[Any], object]]:
     after = -1
     query = entries.select().order_by(entries.c.position).limit(_ROWS_AT_ONCE)
+    if size is not None:
+        query = query.where(entries.c.position < size)
     while rows := connection.execute(query.where(entries.c.position > after)).all():
         among = tree.c.position.between(after + 1, rows[-1].position)
         hashes = dict(connection.execute(tree.select().where(among)).tuples().all())

@@ -38,7 +38,7 @@ Chosen = Annotated[Filter, Depends(_filter)]
 
 
 def routes(service: AuditService) -> Api:
-    api = Api("audit")
+    api = Api("Audit")
 
     def verified(request: Request, kept: SignedCheckpoint | None) -> Verification:
         result = inspect_log(service, kept)

@@ -17,7 +17,7 @@ Elements = Annotated[
 
 
 def routes(service: AuditService) -> Api:
-    api = Api("audit")
+    api = Api("Audit")
 
     def question(on: On, as_of: AsOf = None, dataset: Dataset = None, element: Elements = None) -> TimeTravel:
         service.catch_up()
