@@ -3,16 +3,15 @@
 import codecs
 import re
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
 from rinf_contracts.decoding import marked_encoding
 from rinf_contracts.elements import POINT_TAG, SECTION_TAG
 from rinf_contracts.errors import LimitError, UnreadableError
 from rinf_contracts.nodes import Node, ordered
-from rinf_ingest.documents import Document, Located
 
 ROOT_TAG = "RINFData"
 MAX_DEPTH = 16
@@ -35,11 +34,21 @@ _CUT_OFF = {
 }
 
 
-def read_xml(chunks: Iterable[bytes], name: str, encoding: str | None = None) -> Document:
-    """The whole file, or an error that names the place and the cause."""
+class Located(NamedTuple):
+    node: Node
+    # One line number for each node of `node.walk()`. Empty where the source has no lines.
+    lines: Sequence[int] = ()
+
+    @property
+    def line(self) -> int | None:
+        return self.lines[0] if self.lines else None
+
+
+def read_xml(chunks: Iterable[bytes], name: str, encoding: str | None = None) -> tuple[Node, list[Located]]:
+    """The root and the elements of a whole file, or an error that names the place and the cause."""
     builder = _Builder(name, whole_file=True)
     root = builder.build(_as_utf8(iter(chunks), name, encoding))
-    return Document(root, builder.elements)
+    return root, builder.elements
 
 
 def read_fragment(xml: str, name: str) -> Node:
