@@ -6,7 +6,7 @@ from hypothesis import settings
 
 from tests.support.system import Clock, open_system
 
-pytest_plugins = ["tests.support.stack"]
+pytest_plugins = ["tests.support.real", "tests.support.stack"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

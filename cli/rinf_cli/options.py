@@ -30,3 +30,5 @@ Dataset = Annotated[str | None, typer.Option("--dataset", metavar="NAME", help="
 Output = Annotated[Path | None, typer.Option("-o", "--output", help="The file to write.")]
 Limit = Annotated[int, typer.Option("--limit", min=1, help="Show at most this many.")]
 Offset = Annotated[int, typer.Option("--offset", min=0, help="Skip this many.")]
+Element = Annotated[str, typer.Argument(help="A point's id or name, a section as LINE|START|END, or a key.")]
+Host = Annotated[str, typer.Option("--host", help="The address to listen on.")]

@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import typer
 
@@ -14,6 +14,9 @@ from rinf_cli.wiring import System, settings_for
 from rinf_contracts.errors import RinfError
 from rinf_contracts.identity import Principal
 from rinf_contracts.messages import Action
+
+if TYPE_CHECKING:
+    from rinf_registry.service import RegistryService
 
 
 def operator(org: str | None = None) -> Principal:
@@ -53,3 +56,11 @@ def session(data: Path | None, action: str, target: str = "", **detail: Any) -> 
                 system.record(entry)
             except RinfError as error:
                 warn(f"Warning: this command is missing from the activity log. {error}")
+
+
+@contextmanager
+def registry_session(data: Path | None, action: str, target: str = "") -> Iterator["RegistryService"]:
+    """For commands that read the register."""
+    with session(data, action, target) as system:
+        system.settle("registry")
+        yield system.registry

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, Self
 import msgspec
 
 from rinf_contracts.errors import InvalidRequestError
-from rinf_contracts.messages import Action, Topic
+from rinf_contracts.identity import Principal
+from rinf_contracts.messages import Action, Receipt, Status, Topic
 from rinf_runtime import outbox
 from rinf_runtime.context import Clock, Context, Service, utc_now
 from rinf_runtime.files import FileStore
@@ -18,11 +19,11 @@ from rinf_runtime.workers import drain
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
-    from rinf_ingest.service import IngestService
-    from rinf_registry.service import RegistryService
 
     from rinf_audit.service import AuditService
+    from rinf_ingest.service import IngestService
     from rinf_notify.service import NotifyService
+    from rinf_registry.service import RegistryService
     from rinf_route.service import RouteService
     from rinf_runtime.auth.signin import SignIn
 
@@ -92,6 +93,13 @@ class System:
     def settle(self, *names: str) -> None:
         """Let these services, or all, do the work that waits for them, as a running server would."""
         drain([worker for name in names or SERVICES for worker in self.service(name).workers])
+
+    def decided(self, receipt: Receipt, viewer: Principal) -> Receipt:
+        """A submission's final receipt. A server on the same stores may do part of the work."""
+        while receipt.status is Status.PENDING:
+            self.settle("ingest", "registry")
+            receipt = self.ingest.receipt(receipt.id, viewer, wait_s=0.05)
+        return receipt
 
     def record(self, action: Action, through: str = "ingest") -> None:
         """Into the activity log. When distributed, an outbox holds it while the broker is down."""

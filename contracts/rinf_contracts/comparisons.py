@@ -6,7 +6,8 @@ from datetime import date
 import msgspec
 
 from rinf_contracts.differences import Difference, Effect, node_differences, span_differences
-from rinf_contracts.elements import id_of, same_content
+from rinf_contracts.elements import Position, id_of, same_content
+from rinf_contracts.geometry import Atlas
 from rinf_contracts.nodes import Node
 from rinf_contracts.readings import title
 from rinf_contracts.records import Record
@@ -20,6 +21,8 @@ class ChangedElement(msgspec.Struct, frozen=True):
     id: str
     name: str
     differences: list[Difference]
+    # Longitude and latitude: one pair for a point, a line for a section.
+    coordinates: tuple[Position, ...] = ()
 
 
 class Comparison(msgspec.Struct, kw_only=True):
@@ -34,10 +37,13 @@ class Comparison(msgspec.Struct, kw_only=True):
 Pair = tuple[Record, Record]
 
 
-def changed_element(before: Record, after: Record, differences: list[Difference]) -> ChangedElement:
+def changed_element(
+    before: Record, after: Record, differences: list[Difference], atlas: Atlas | None = None
+) -> ChangedElement:
     spans = after.declared or after.timeline or before.declared or before.timeline
-    name = title(spans[-1].node) if spans else ""
-    return ChangedElement(after.dataset, after.key, after.kind, id_of(after.key), name, differences)
+    name = (atlas.title if atlas else title)(spans[-1].node) if spans else ""
+    line = atlas.line(spans[-1].node) if atlas and spans else ()
+    return ChangedElement(after.dataset, after.key, after.kind, id_of(after.key), name, differences, line)
 
 
 def pairs(before: Snapshot, after: Snapshot, dataset: str | None) -> list[Pair]:
@@ -47,7 +53,10 @@ def pairs(before: Snapshot, after: Snapshot, dataset: str | None) -> list[Pair]:
 
 
 def compare(
-    records: Iterable[Pair], days: tuple[date, date] | None, shown: slice = slice(None)
+    records: Iterable[Pair],
+    days: tuple[date, date] | None,
+    shown: slice = slice(None),
+    atlas: Atlas | None = None,
 ) -> Comparison:
     """As declared, or what is in force on a day for each side. Details are worked out for `shown` only."""
     found: dict[Effect, list[Pair]] = {"added": [], "removed": [], "changed": []}
@@ -61,7 +70,7 @@ def compare(
             found["changed" if old and new else "added" if new else "removed"].append((before, after))
 
     def listed(effect: Effect) -> list[ChangedElement]:
-        return [changed_element(*pair, _details(*pair, days)) for pair in found[effect][shown]]
+        return [changed_element(*pair, _details(*pair, days), atlas) for pair in found[effect][shown]]
 
     counts = {effect: len(items) for effect, items in found.items()}
     return Comparison(

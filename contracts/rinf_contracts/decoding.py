@@ -3,7 +3,6 @@
 import codecs
 import difflib
 import re
-from functools import cache
 from typing import Any, TypeVar
 
 import msgspec
@@ -89,7 +88,6 @@ def _check_plain(value: Any, what: str, depth: int) -> None:
             _check_plain(item, what, depth - 1)
 
 
-@cache
 def _field_names(shape: Any) -> frozenset[str]:
     _, components = msgspec.json.schema_components([shape])
     return frozenset(name for schema in components.values() for name in schema.get("properties", ()))

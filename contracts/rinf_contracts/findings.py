@@ -1,6 +1,7 @@
 """Doubtful data is published as written, with a finding attached."""
 
 from enum import StrEnum
+from typing import Self
 
 import msgspec
 
@@ -33,5 +34,5 @@ class Finding(msgspec.Struct, frozen=True):
     line: int | None = None
     occurrences: tuple[Occurrence, ...] = ()
 
-    def brief(self, examples: int = 5) -> "Finding":
+    def brief(self, examples: int = 5) -> Self:
         return msgspec.structs.replace(self, occurrences=self.occurrences[:examples])

@@ -59,7 +59,28 @@ class Submission(msgspec.Struct, frozen=True):
     # Tells a repeat from another submission under the same id.
     fingerprint: str
     comment: str | None = None
-    findings: tuple[Finding, ...] = ()
+
+    @property
+    def kind(self) -> Literal["file", "change"]:
+        return "file" if isinstance(self.content, FullFile) else "change"
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return self.content.sources if isinstance(self.content, FullFile) else ()
+
+    def receipt(self, status: "Status", **outcome: Any) -> "Receipt":
+        return Receipt(
+            id=self.id,
+            dataset=self.dataset,
+            status=status,
+            kind=self.kind,
+            user=self.sender.user,
+            org=self.sender.org,
+            received_at=self.received_at,
+            sources=self.sources,
+            fingerprint=self.fingerprint,
+            **outcome,
+        )
 
 
 class Status(StrEnum):

@@ -24,8 +24,12 @@ class Window(NamedTuple):
     offset: int = 0
     limit: int = DEFAULT_PAGE_SIZE
 
+    @property
+    def span(self) -> slice:
+        return slice(self.offset, self.offset + self.limit)
+
     def cut(self, items: Sequence[T]) -> list[T]:
-        return list(items[self.offset : self.offset + self.limit])
+        return list(items[self.span])
 
     def of(self, items: Sequence[T]) -> Page[T]:
         return self.holding(self.cut(items), len(items))

@@ -115,9 +115,9 @@ def dated(node: Node, period: Period) -> Node:
     own = validity(node)
     changes: dict[str, str | None] = {}
     if own.start != period.start:
-        changes[START] = period.valid_from and period.start.isoformat()
+        changes[START] = period.start.isoformat() if period.valid_from else None
     if own.end != period.end:
-        changes[END] = period.valid_to and period.end.isoformat()
+        changes[END] = period.end.isoformat() if period.valid_to else None
     return node.with_attrs(changes) if changes else node
 
 

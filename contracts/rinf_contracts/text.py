@@ -4,9 +4,12 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from rinf_contracts.errors import InvalidRequestError
+
 # Letters that Unicode does not take apart into a base and an accent.
 _PLAIN = str.maketrans({"ł": "l", "đ": "d", "ø": "o", "æ": "ae", "œ": "oe", "ð": "d", "þ": "th", "ı": "i"})
 _NOT_WORD = re.compile(r"[\W_]+")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @lru_cache(maxsize=262_144)
@@ -23,3 +26,10 @@ def inert(cell: str) -> str:
     if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")):
         return cell if re.fullmatch(r"[+-][\d.,]+", cell) else f"'{cell}"
     return cell
+
+
+def check_xml_text(text: str) -> str:
+    """Refuses what could be stored but never exported."""
+    if found := _NOT_XML.search(text):
+        raise InvalidRequestError(f"{text[:80]!r} holds {found[0]!r}, a character that XML cannot carry.")
+    return text

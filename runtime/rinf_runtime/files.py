@@ -12,6 +12,7 @@ from typing import IO
 import zstandard
 
 from rinf_contracts.errors import NotFoundError, UnavailableError
+from rinf_runtime.folders import sync_folder
 
 _CHUNK_BYTES = 1 << 20
 
@@ -77,15 +78,7 @@ class FileStore:
                     file.flush()
                     os.fsync(file.fileno())
                 part.replace(self._path(seen.hexdigest()))
-            self._sync_folder()
+            sync_folder(self.folder)
         except OSError as error:
             raise UnavailableError(f"The file store cannot be written: {error.strerror}.") from error
         return seen.hexdigest()
-
-    def _sync_folder(self) -> None:
-        if os.name == "posix":
-            descriptor = os.open(self.folder, os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)

@@ -4,6 +4,8 @@ import json
 import logging
 from datetime import UTC, datetime
 
+from rinf_contracts.errors import InvalidRequestError
+
 
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
@@ -20,6 +22,8 @@ class JsonFormatter(logging.Formatter):
 
 
 def configure_logging(level: str) -> None:
+    if level.upper() not in logging.getLevelNamesMapping():
+        raise InvalidRequestError(f"RINF_LOG_LEVEL is {level!r}. Use debug, info, warning or error.")
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
     logging.basicConfig(level=level.upper(), handlers=[handler], force=True)

@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 import sqlalchemy as sa
 
+from rinf_contracts.datasets import member_state, state_of
 from rinf_contracts.errors import NotFoundError
 from rinf_contracts.messages import Revision
 from rinf_contracts.moments import AsOf, parse_as_of
@@ -114,6 +115,16 @@ class Mirror:
         query = sa.select(revisions.c.dataset).where(revisions.c.number <= revision).distinct()
         with self._store.read() as connection:
             return sorted(connection.execute(query).scalars())
+
+    def member_states(self, revision: int) -> dict[str, str]:
+        """By dataset: what its latest file says or, where none came, what its name begins with."""
+        roots = {dataset: self.header(dataset, revision) for dataset in self.datasets(revision)}
+        return {name: member_state(root) if root else state_of(name) for name, root in roots.items()}
+
+    def check_dataset(self, dataset: str | None, revision: int) -> None:
+        if dataset is not None and self.last_revision(dataset, revision) is None:
+            known = ", ".join(self.datasets(revision)) or "none yet"
+            raise NotFoundError(f"There is no dataset {dataset!r} at revision {revision}. Datasets: {known}.")
 
     def records(self, keys: Iterable[str], revision: int) -> list[Record]:
         """These elements in every dataset that has them, without opening the whole register."""

@@ -60,3 +60,5 @@ class Runner:
             else:
                 self.failures.pop(worker.name, None)
                 pause_s = 0.0
+        if close := getattr(worker, "close", None):
+            close()

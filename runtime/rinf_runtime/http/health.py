@@ -1,7 +1,7 @@
 """Liveness, readiness and Prometheus metrics."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+import math
+from collections.abc import Callable, Sequence
 
 import prometheus_client as prometheus
 from fastapi import APIRouter, Response
@@ -39,6 +39,14 @@ class Metrics:
         self.seconds.labels(action).observe(seconds)
 
 
+def _reading(measure: Callable[[], int]) -> float:
+    """The other figures matter most just when a store or the broker is down."""
+    try:
+        return measure()
+    except UnavailableError:
+        return math.nan
+
+
 def health_routes(services: Sequence[Service], runner: Runner, metrics: Metrics) -> APIRouter:
     router = APIRouter(tags=["Operation"])
 
@@ -62,13 +70,10 @@ def health_routes(services: Sequence[Service], runner: Runner, metrics: Metrics)
         """Prometheus metrics, with each consumer's lag."""
         for worker in runner.workers:
             metrics.failing.labels(worker.name).set(worker.name in runner.failures)
-        # The other figures matter most just when a store is down.
-        with suppress(UnavailableError):
-            for service in services:
-                metrics.revision.labels(service.name).set(service.mirror.head())
-            for worker in runner.workers:
-                if lag := getattr(worker, "lag", None):
-                    metrics.lag.labels(worker.name).set(lag())
+            if lag := getattr(worker, "lag", None):
+                metrics.lag.labels(worker.name).set(_reading(lag))
+        for service in services:
+            metrics.revision.labels(service.name).set(_reading(service.mirror.head))
         return Response(
             prometheus.generate_latest(metrics.registry), media_type=prometheus.CONTENT_TYPE_LATEST
         )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Depends, Query, Response
 from fastapi.responses import StreamingResponse
@@ -19,16 +19,19 @@ async def _window(
     return Window(offset, limit)
 
 
-async def _on(
-    on: Annotated[
-        str | None, Query(description="A day of validity.", json_schema_extra={"format": "date"})
-    ] = None,
-) -> date | None:
-    return None if on is None else parse_day(on)
+def day_query(name: str, description: str) -> Any:
+    """For `Annotated[date | None, ...]`: a day written as YYYY-MM-DD, and in no other way."""
+    query = Query(alias=name, description=description, json_schema_extra={"format": "date"})
+
+    async def read(text: Annotated[str | None, query] = None) -> date | None:
+        return None if text is None else parse_day(text)
+
+    return Depends(read)
 
 
 Paging = Annotated[Window, Depends(_window)]
-On = Annotated[date | None, Depends(_on)]
+On = Annotated[date | None, day_query("on", "A day of validity.")]
+Wait = Annotated[float, Query(ge=0, le=60, description="Seconds to wait while the submission is pending.")]
 AsOf = Annotated[str | None, Query(description="A revision number or an instant. Default: as now known.")]
 Dataset = Annotated[str | None, Query(max_length=64, description="A dataset, such as CZ-0054.")]
 

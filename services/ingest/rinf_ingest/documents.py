@@ -2,32 +2,27 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
+from rinf_contracts.datasets import member_state
 from rinf_contracts.elements import SECTION_TAG, managers
+from rinf_contracts.findings import Finding
 from rinf_contracts.nodes import Node
+from rinf_contracts.xml_reader import Located
 
-
-class Located(NamedTuple):
-    node: Node
-    # One line number for each node of `node.walk()`. Empty where the source has no lines.
-    lines: Sequence[int] = ()
-
-    @property
-    def line(self) -> int | None:
-        return self.lines[0] if self.lines else None
+__all__ = ["Document", "Located"]
 
 
 class Document(NamedTuple):
     # The root with all its children that are neither points nor sections.
     header: Node
     elements: list[Located]
+    # What the reader could not take over.
+    findings: tuple[Finding, ...] = ()
 
     @property
     def member_state(self) -> str:
-        state = self.header.child("MemberStateCode")
-        return (state.get("Code") or "").strip().upper() if state else ""
+        return member_state(self.header)
 
     @property
     def main_manager(self) -> str:

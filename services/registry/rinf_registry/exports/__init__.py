@@ -1,0 +1,37 @@
+"""The export formats. A writer's module is loaded when it is used."""
+
+import importlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rinf_contracts.errors import InvalidRequestError
+from rinf_registry.exports.selection import Selection
+
+
+class Format(NamedTuple):
+    suffix: str
+    media_type: str
+    # `module.function` in this package: it takes a Selection, raises at once if it must, and gives bytes.
+    writer: str
+
+    def write(self, selection: Selection) -> Iterator[bytes]:
+        module, _, function = self.writer.rpartition(".")
+        chunks: Iterator[bytes] = getattr(importlib.import_module(f"{__name__}.{module}"), function)(
+            selection
+        )
+        return chunks
+
+
+FORMATS = {
+    "xml": Format(".xml", "application/xml", "plain.xml"),
+    "json": Format(".json", "application/json", "plain.json"),
+    "geojson": Format(".geojson", "application/geo+json", "plain.geojson"),
+}
+
+
+def format_named(name: str) -> Format:
+    """By its name or its suffix."""
+    for known, found in FORMATS.items():
+        if name.lower().lstrip(".") in (known, found.suffix[1:]):
+            return found
+    raise InvalidRequestError(f"There is no format {name!r}. Choose one of: {', '.join(FORMATS)}.")

@@ -1,0 +1,20 @@
+"""The registry's tables. The events are in `eventsourcing`'s own."""
+
+import sqlalchemy as sa
+
+from rinf_runtime.context import service_metadata
+from rinf_runtime.schema import Instant, Schema
+
+metadata = service_metadata()
+
+# Every submission that has its answer, so that one delivered again is not decided again.
+decided = sa.Table("decided", metadata, sa.Column("id", sa.Text, primary_key=True))
+# At most one row: the events prove that the log was decided up to this submission.
+resume = sa.Table(
+    "resume",
+    metadata,
+    sa.Column("after_id", sa.Text, primary_key=True),
+    sa.Column("recorded_at", Instant, nullable=False),
+)
+
+SCHEMA = Schema("registry", metadata)

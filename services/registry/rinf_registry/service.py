@@ -1,0 +1,107 @@
+"""The registry: the only writer of register data."""
+
+import threading
+from collections.abc import Sequence
+
+import msgspec
+import sqlalchemy as sa
+
+from rinf_contracts.messages import Receipt, Submission, Topic
+from rinf_registry.deciding import Batch
+from rinf_registry.events import Events, RevisionRecorded
+from rinf_registry.queries import Queries
+from rinf_registry.schema import SCHEMA, decided, resume
+from rinf_runtime import mirror_tables, outbox
+from rinf_runtime.consumer import Consumer
+from rinf_runtime.context import Context, Service
+from rinf_runtime.following import announcement
+from rinf_runtime.log.base import Message, outgoing
+
+_SUBMISSION = msgspec.json.Decoder(Submission)
+_DECIDED = sa.select(decided.c.id).where(decided.c.id.in_(sa.bindparam("ids", expanding=True)))
+
+
+class RegistryService(Service):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, SCHEMA)
+        self.queries = Queries(self.mirror, context)
+        self.workers.insert(0, Consumer(self.store, context.log, Topic.SUBMISSIONS, self._decide))
+        self._events: Events | None = None
+        self._opening = threading.Lock()
+
+    @property
+    def events(self) -> Events:
+        with self._opening:
+            self._events = self._events or Events(self.context)
+            return self._events
+
+    def recover(self) -> None:
+        """Bring the read models up to the events, and announce what was not yet announced."""
+        with self.store.write() as connection:
+            self._recover(connection)
+
+    def close(self) -> None:
+        if self._events:
+            self._events.close()
+        super().close()
+
+    def _decide(self, connection: sa.Connection, messages: Sequence[Message]) -> int:
+        if self._recover(connection):
+            return 0
+        submissions = [_SUBMISSION.decode(message.value) for message in messages]
+        seen = set(connection.execute(_DECIDED, {"ids": [s.id for s in submissions]}).scalars())
+        if passed := _pass_over_replayed(connection, submissions):
+            _mark_decided(connection, {submission.id for submission in submissions[:passed]} - seen)
+            return passed
+        batch = Batch(self.context, self.mirror, mirror_tables.head(connection), submissions)
+        taken = 0
+        for submission in submissions:
+            if submission.id not in seen and not batch.take(submission):
+                break
+            seen.add(submission.id)
+            taken += 1
+        self.events.save(batch.events)
+        self._project(connection, batch.events, batch.unchanged)
+        _mark_decided(connection, {r.id for r in (*(e.receipt for e in batch.events), *batch.unchanged)})
+        return taken
+
+    def _recover(self, connection: sa.Connection) -> bool:
+        """Whether the events were ahead, as they are after a crash or the loss of the read models."""
+        behind = False
+        for events in self.events.batches(mirror_tables.head(connection)):
+            behind = True
+            self._project(connection, events)
+            ids = {event.receipt.id for event in events}
+            if unknown := ids - set(connection.execute(_DECIDED, {"ids": list(ids)}).scalars()):
+                _mark_decided(connection, unknown)
+                last = events[-1].content.revision
+                connection.execute(resume.delete())
+                connection.execute(
+                    resume.insert().values(after_id=last.submission_id, recorded_at=last.recorded_at)
+                )
+        return behind
+
+    def _project(
+        self, connection: sa.Connection, events: Sequence[RevisionRecorded], unchanged: Sequence[Receipt] = ()
+    ) -> None:
+        mirror_tables.insert(connection, [event.content for event in events])
+        # Revisions go first, so that whoever holds a receipt finds its revision in every service.
+        messages = [announcement(event.content, self.context.files) for event in events]
+        receipts = [*(event.receipt for event in events), *unchanged]
+        outbox.send(connection, messages + [outgoing(Topic.RECEIPTS, "register", r) for r in receipts])
+
+
+def _mark_decided(connection: sa.Connection, ids: set[str]) -> None:
+    if ids:
+        connection.execute(decided.insert(), [{"id": submission_id} for submission_id in ids])
+
+
+def _pass_over_replayed(connection: sa.Connection, submissions: Sequence[Submission]) -> int:
+    """How many of these came before the last event. One that changed nothing then must not do so now."""
+    if (mark := connection.execute(sa.select(resume)).first()) is None:
+        return 0
+    for index, submission in enumerate(submissions):
+        if submission.id == mark.after_id or submission.received_at > mark.recorded_at:
+            connection.execute(resume.delete())
+            return index + (submission.id == mark.after_id)
+    return len(submissions)
