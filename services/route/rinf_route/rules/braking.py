@@ -79,7 +79,7 @@ def brake_heat(vehicle: Vehicle, profile: Given, forward: bool) -> Finding:
 
 @rule("Parking brake", "ILL_GradProfile", leaves="The further means of securing a vehicle.")
 def parking_brake(vehicle: Vehicle, profile: Given) -> Finding:
-    """A gradient steeper than the parking brake holds is a condition. A standing train can roll either way."""
+    """A gradient steeper than the parking brake holds is a condition. A train can roll either way."""
     steepest = max((abs(one.mm_per_m) for one in _gradients(profile)), default=0.0)
     own, words = vehicle.parking_brake_gradient_mm_per_m, f"steepest gradient {steepest:g} mm/m"
     return _against(own, steepest, profile, words=words, condition=_HOLD)

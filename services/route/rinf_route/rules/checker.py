@@ -28,6 +28,7 @@ READ_AT = {
     for place in Place
 }
 _MOST_REMEMBERED = 65_536
+_FINE = RANK[Verdict.COMPATIBLE]
 _PASSABLE = Check(Verdict.NOT_APPLICABLE, None, ())
 
 
@@ -103,6 +104,20 @@ class Checker:
             (*self._named([one, *one.all("OPSidingTunnel")]),) for one in _below(points, Place.SIDING)
         )
 
+    def through(self, points: Sequence[Node], *, gauge_mm: int | None = None) -> Check:
+        """The tunnels of a point that the train passes. Keeping to some of its tracks is a condition."""
+        tracks = _below(points, Place.POINT_TRACK)
+        ways = [Check.of(tuple(self._named(track.all("OPTrackTunnel"), gauge_mm))) for track in tracks]
+        best = min(ways, key=lambda way: (max(RANK[way.verdict], _FINE), not way.outcomes))
+        bar = max(RANK[best.verdict], _FINE)
+        worse = dict.fromkeys(one for way in ways for one in way.outcomes if RANK[one.verdict] > bar)
+        names = (
+            part_name(track) for track, way in zip(tracks, ways, strict=True) if RANK[way.verdict] <= bar
+        )
+        keep_to = f"Keep to {', '.join(dict.fromkeys(names))}." if worse else None
+        avoided = (replace(one, verdict=Verdict.CONDITIONAL, condition=keep_to, missing=()) for one in worse)
+        return Check.of((*best.outcomes, *avoided))
+
     def _stops(self, tracks: list[Node], gauge_mm: int | None) -> Iterator[tuple[Outcome, ...]]:
         for track in tracks:
             own = tuple(self._named([track, *track.all("OPTrackTunnel")], gauge_mm))
@@ -132,7 +147,6 @@ def _below(owners: Sequence[Node], place: Place) -> list[Node]:
 
 def _best(options: Iterable[tuple[Outcome, ...]]) -> Check:
     """By the worst verdict, then by the next worst, and so on."""
-    least = RANK[Verdict.COMPATIBLE]
     return Check.of(
-        min(options, key=lambda one: sorted((r for o in one if (r := RANK[o.verdict]) > least), reverse=True))
+        min(options, key=lambda one: sorted((r for o in one if (r := RANK[o.verdict]) > _FINE), reverse=True))
     )

@@ -124,7 +124,7 @@ def force_range_n(text: str, speed_kmh: float) -> tuple[float, float] | None:
 def contact_force(
     vehicle: Vehicle, _: Supply, pantograph: Pantograph, permitted: Given, line: Given
 ) -> Finding:
-    """The mean force lies in the track's range at the running speed. Outside it, adjusting it is a condition."""
+    """The mean force lies in the track's range at the running speed. Otherwise it must be adjusted."""
     own_n = pantograph.mean_contact_force_n
     pair = Pair(amount(own_n, "N"), permitted.words)
     speed_kmh = math.inf if line.incomplete or not vehicle.max_speed_kmh else running_speed_kmh(vehicle, line)

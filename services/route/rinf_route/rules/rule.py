@@ -121,7 +121,7 @@ def bounded(
     optional: bool = False,
     condition: str | None = None,
 ) -> Finding:
-    """The vehicle's figure against the strictest of the track's. An `optional` limit may be not applicable."""
+    """The vehicle's figure against the track's strictest. An `optional` limit may be not applicable."""
     pair = Pair(amount(own, unit), limit.words)
     if optional and limit.not_applicable:
         return pair.not_applicable()

@@ -40,8 +40,8 @@ def _configured_speeds(vehicle: Vehicle, supplies: frozenset[str], systems: froz
 def speed(
     vehicle: Vehicle, line: Given, supplies: Given, levels: Given, class_b: Given, etcs_out: bool
 ) -> Finding:
-    """The permitted speed is the lowest of the track's, the vehicle's, and those of its configurations for the
-    track's supply and protection systems."""
+    """The permitted speed is the lowest of the track's, the vehicle's, and those of its configurations for
+    the track's supply and protection systems."""
     etcs = {"ETCS"} if levels.labels & {"1", "2", "3"} and not etcs_out else set()
     speeds = _configured_speeds(
         vehicle, frozenset() if supplies.gap else supplies.labels, class_b.labels | etcs
@@ -63,8 +63,8 @@ def speed(
     leaves="The exact speed in each curve, which the manager supplies on request.",
 )
 def cant_deficiency(vehicle: Vehicle, designed: Given, line: Given) -> Finding:
-    """A vehicle assessed for less than the track's runs slower: by the square root of the ratio, which is safe
-    whatever the cant. A value of 0 or less is a placeholder."""
+    """A vehicle assessed for less than the track's runs slower: by the square root of the ratio, which is
+    safe whatever the cant. A value of 0 or less is a placeholder."""
     own_mm = vehicle.cant_deficiency_mm
     pair = Pair(amount(own_mm, "mm"), designed.words)
     lacking = designed.incomplete or min(designed.amounts) <= 0

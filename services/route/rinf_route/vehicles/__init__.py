@@ -1,0 +1,1 @@
+"""Vehicle files, and each undertaking's fleet."""
