@@ -1,0 +1,135 @@
+"""A route drawn to scale from the positions of its points, north up."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from reportlab.graphics.shapes import Circle, Drawing, Line, Rect, String
+from reportlab.lib.colors import white
+from reportlab.lib.units import mm
+from reportlab.pdfbase.pdfmetrics import stringWidth
+
+from rinf_route.pdf.pages import WIDTH
+from rinf_route.pdf.text import BOLD, FONT, GREY, INK, RULE, VERDICT_COLOURS, fitted
+
+_KM_A_DEGREE = 111.2
+_INSET = 9 * mm
+_LABEL_SIZE = 7
+_MOST_LABELS = 14
+# So that a print in black and white still tells the verdicts apart.
+_DASHES: dict[str | None, list[float]] = {
+    "conditional": [6, 2],
+    "unknown": [2, 1.5],
+    "incompatible": [5, 1.5, 1, 1.5],
+}
+
+_Spot = tuple[float, float]
+_Box = tuple[float, float, float, float]
+
+
+class Mark(NamedTuple):
+    """A point. `verdict` is that of the section that leads to it."""
+
+    name: str
+    longitude: float | None
+    latitude: float | None
+    verdict: str | None = None
+
+
+def sketch(marks: Sequence[Mark], width: float = WIDTH, height: float = 70 * mm) -> Drawing:
+    drawing = Drawing(width, height)
+    drawing.add(Rect(0, 0, width, height, fillColor=None, strokeColor=RULE, strokeWidth=0.5))
+    located = [(mark, (mark.longitude, mark.latitude)) for mark in marks]
+    placed = [(mark, (lon, lat)) for mark, (lon, lat) in located if lon is not None and lat is not None]
+    if not placed:
+        drawing.add(_label(_INSET, height / 2, "The register gives no coordinates for these points."))
+        return drawing
+    spots, points_a_km = _project([degrees for _, degrees in placed], width, height)
+    shown = [mark for mark, _ in placed]
+    run = 0.0
+    for mark, (start, end) in zip(shown[1:], pairwise(spots), strict=True):
+        drawing.add(_stroke(start, end, mark.verdict, phase=run))
+        run += math.dist(start, end)
+    _add_names(drawing, shown, spots)
+    _add_legend(
+        drawing, [verdict for verdict in VERDICT_COLOURS if any(m.verdict == verdict for m in shown[1:])]
+    )
+    _add_scale(drawing, points_a_km)
+    return drawing
+
+
+def _project(degrees: list[_Spot], width: float, height: float) -> tuple[list[_Spot], float]:
+    squeeze = math.cos(math.radians(sum(latitude for _, latitude in degrees) / len(degrees)))
+    east = [longitude * squeeze * _KM_A_DEGREE for longitude, _ in degrees]
+    north = [latitude * _KM_A_DEGREE for _, latitude in degrees]
+    scale = min(
+        (width - 6 * _INSET) / max(max(east) - min(east), 1),
+        (height - 2.4 * _INSET) / max(max(north) - min(north), 1),
+    )
+    left = width / 2 - (max(east) + min(east)) / 2 * scale
+    bottom = height / 2 + 0.3 * _INSET - (max(north) + min(north)) / 2 * scale
+    return [(left + x * scale, bottom + y * scale) for x, y in zip(east, north, strict=True)], scale
+
+
+def _stroke(start: _Spot, end: _Spot, verdict: str | None, phase: float = 0) -> Line:
+    line = Line(*start, *end, strokeColor=VERDICT_COLOURS.get(verdict, GREY), strokeWidth=2)
+    if dashes := _DASHES.get(verdict):
+        line.strokeDashArray = (phase % sum(dashes), dashes)  # type: ignore[assignment]
+    return line
+
+
+def _label(x: float, y: float, words: str, font: str = FONT) -> String:
+    return String(x, y, words, fontName=font, fontSize=_LABEL_SIZE, fillColor=INK)
+
+
+def _add_names(drawing: Drawing, marks: list[Mark], spots: list[_Spot]) -> None:
+    """Both ends, then points spread along the way, each where it covers neither the line nor a name."""
+    last, taken = len(marks) - 1, list[_Box]()
+    line = [
+        (ax + (bx - ax) * k / 4, ay + (by - ay) * k / 4)
+        for (ax, ay), (bx, by) in pairwise(spots)
+        for k in range(4)
+    ]
+    spread = (round(last * step / _MOST_LABELS) for step in range(1, _MOST_LABELS))
+    for place in dict.fromkeys([0, last, *spread]):
+        is_end, (x, y) = place in (0, last), spots[place]
+        font = BOLD if is_end else FONT
+        name = fitted(marks[place].name, 40 * mm, _LABEL_SIZE, font)
+        length = stringWidth(name, font, _LABEL_SIZE)
+        corners = [(x + 6, y + 3), (x - 6 - length, y - 9), (x - 6 - length, y + 3), (x + 6, y - 9)]
+        corners += [(x - length / 2, y + 7), (x - length / 2, y - 13)]
+        boxes = [(left - 2, low - 2, left + length + 2, low + _LABEL_SIZE + 1) for left, low in corners]
+        inside = [box for box in boxes if box[0] > 0 and box[2] < drawing.width] or boxes
+        free = [box for box in inside if _is_free(box, taken, line)]
+        if free or is_end:
+            taken.append(box := (free or inside)[0])
+            drawing.add(_label(box[0] + 2, box[1] + 2, name, font))
+            drawing.add(
+                Circle(x, y, 3 if is_end else 1.8, fillColor=INK if is_end else white, strokeColor=INK)
+            )
+
+
+def _is_free(box: _Box, taken: list[_Box], line: list[_Spot]) -> bool:
+    left, low, right, high = box
+    if any(left < other[2] and other[0] < right and low < other[3] and other[1] < high for other in taken):
+        return False
+    return not any(left < x < right and low < y < high for x, y in line)
+
+
+def _add_legend(drawing: Drawing, verdicts: list[str | None]) -> None:
+    x = 3 * mm
+    for verdict in filter(None, verdicts):
+        words = verdict.replace("_", " ")
+        drawing.add(_stroke((x, 4 * mm), (x + 20, 4 * mm), verdict))
+        drawing.add(_label(x + 24, 3.2 * mm, words))
+        x += 36 + stringWidth(words, FONT, _LABEL_SIZE)
+
+
+def _add_scale(drawing: Drawing, points_a_km: float) -> None:
+    steps = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
+    km = max((step for step in steps if step * points_a_km <= 25 * mm), default=steps[0])
+    right, words = drawing.width - 3 * mm, f"North is up   {km:g} km"
+    left = right - km * points_a_km
+    drawing.add(Line(left, 4 * mm, right, 4 * mm, strokeColor=INK, strokeWidth=1))
+    drawing.add(_label(left - 4 - stringWidth(words, FONT, _LABEL_SIZE), 3.2 * mm, words))
