@@ -1,9 +1,77 @@
 """The notify service."""
 
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from rinf_contracts.identity import Principal
+from rinf_contracts.paging import Page, Window
+from rinf_contracts.watches import VERDICTS_TOPIC
+from rinf_notify.acknowledgements import Readership, readerships
+from rinf_notify.announcer import Announcer, keep_verdicts
+from rinf_notify.delivery.dispatcher import Dispatcher
+from rinf_notify.delivery.guard import Guard
+from rinf_notify.delivery.queue import Receiver
+from rinf_notify.delivery.receivers import Channel
+from rinf_notify.feed import Feed
+from rinf_notify.inbox import Inbox
+from rinf_notify.model import NewSubscription, Notification, Subscription
+from rinf_notify.network import Network
+from rinf_notify.reminders import Reminding
+from rinf_notify.resolving import Resolver
 from rinf_notify.schema import SCHEMA
+from rinf_notify.settings import NotifySettings
+from rinf_notify.subscriptions import Subscriptions, org_of
+from rinf_runtime.consumer import Consumer
 from rinf_runtime.context import Context, FollowingService
+from rinf_runtime.settings import load
+
+if TYPE_CHECKING:
+    from rinf_notify.delivery.webhooks import Webhooks
 
 
 class NotifyService(FollowingService):
     def __init__(self, context: Context) -> None:
+        self.settings = load(NotifySettings)
+        self.guard = Guard(self.settings.webhook_allow)
         super().__init__(context, SCHEMA)
+        store, now = self.store, context.now
+        self.subscriptions, self.inbox, self.feed = Subscriptions(store, now), Inbox(store, now), Feed(store)
+        self._network = Network(store, self.mirror)
+        self._resolver: Resolver | None = None
+        shared = (store, self.mirror, self._network, self.subscriptions, now, self.settings.digest_hour_utc)
+        verdicts = Consumer(store, context.log, VERDICTS_TOPIC, keep_verdicts)
+        self.workers += [verdicts, Announcer(*shared), Reminding(*shared)]
+        self.dispatchers = [Dispatcher(store, channel, self._send, now) for channel in Channel]
+        self.server_workers += [self.feed, *self.dispatchers]
+
+    def subscribe(self, new: NewSubscription, caller: Principal) -> Subscription:
+        org_of(caller)
+        if new.webhook is not None:
+            self.guard.check(new.webhook)
+        if new.email is not None:
+            from rinf_notify.delivery.mail import check_address
+
+            check_address(new.email, self.settings)
+        self.catch_up()
+        resolver = self._resolver
+        if resolver is None or resolver.revision != self.mirror.head():
+            resolver = self._resolver = Resolver(self.mirror.snapshot(), self._network.lines().datasets)
+        return self.subscriptions.add(resolver.resolved(new, self.context.today()), caller)
+
+    def readerships(self, caller: Principal, window: Window, revision: int | None = None) -> Page[Readership]:
+        return readerships(self.store, self.mirror, org_of(caller), window, revision)
+
+    @cached_property
+    def _webhooks(self) -> "Webhooks":
+        from rinf_notify.delivery.webhooks import Webhooks
+
+        return Webhooks(self.guard, self.settings.delivery_timeout_s)
+
+    def _send(self, receiver: Receiver, notifications: Sequence[Notification]) -> None:
+        if receiver.channel == Channel.WEBHOOK:
+            self._webhooks.send(receiver, notifications)
+        else:
+            from rinf_notify.delivery.mail import Mail
+
+            Mail(self.settings, self.context.now).send(receiver, notifications)

@@ -1,0 +1,17 @@
+"""The option of the commands that act for one organisation."""
+
+from typing import Annotated
+
+import typer
+
+from rinf_contracts.errors import InvalidRequestError
+from rinf_runtime.auth.users import ORG
+
+
+def _code(text: str) -> str:
+    if not ORG.fullmatch(text):
+        raise InvalidRequestError(f"{text!r} is not an organisation's code, such as 0054.")
+    return text
+
+
+Org = Annotated[str, typer.Option("--org", metavar="CODE", callback=_code, help="The organisation.")]

@@ -1,0 +1,88 @@
+"""Sends a notification as a Standard Webhook (standardwebhooks.com)."""
+
+import base64
+import hmac
+import http.client
+import socket
+import ssl
+import time
+from collections.abc import Sequence
+from functools import cached_property
+
+import msgspec
+
+from rinf_contracts.errors import InvalidRequestError
+from rinf_notify.delivery.guard import Guard, Target
+from rinf_notify.delivery.queue import Receiver
+from rinf_notify.delivery.sockets import DeliveryError, cause_of, deadline
+from rinf_notify.model import Notification
+
+_MOST_ADDRESSES_TRIED = 4
+
+
+def signed_headers(secret: str, message_id: str, sent_at_s: int, body: bytes) -> dict[str, str]:
+    key = base64.b64decode(secret.removeprefix("whsec_"))
+    signature = hmac.digest(key, f"{message_id}.{sent_at_s}.".encode() + body, "sha256")
+    return {
+        "webhook-id": message_id,
+        "webhook-timestamp": str(sent_at_s),
+        "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
+    }
+
+
+class Webhooks:
+    """http.client takes a socket that is already connected, and knows neither redirects nor proxies."""
+
+    def __init__(self, guard: Guard, timeout_s: float) -> None:
+        self._guard, self._timeout_s = guard, timeout_s
+
+    def send(self, receiver: Receiver, notifications: Sequence[Notification]) -> None:
+        (one,) = notifications
+        body = msgspec.json.encode({"type": f"rinf.{one.kind}", "timestamp": one.created_at, "data": one})
+        # The receiver compares the timestamp with its own clock, so this is never the service's.
+        headers = signed_headers(receiver.secret or "", f"{one.id}_{one.edition}", int(time.time()), body)
+        try:
+            status = self._post(self._guard.check(receiver.address), headers, body)
+        except InvalidRequestError as error:
+            raise DeliveryError(error.message) from None
+        except OSError as error:
+            raise DeliveryError(f"The webhook cannot be reached: {cause_of(error)}.") from None
+        except http.client.HTTPException:
+            raise DeliveryError("The webhook's answer is not HTTP.") from None
+        if not 200 <= status < 300:
+            hint = " Redirects are not followed." if 300 <= status < 400 else ""
+            raise DeliveryError(f"The webhook answered with status {status}.{hint}")
+
+    @cached_property
+    def _tls(self) -> ssl.SSLContext:
+        return ssl.create_default_context()
+
+    def _post(self, target: Target, headers: dict[str, str], body: bytes) -> int:
+        client = http.client.HTTPConnection(target.host, target.port)
+        client.default_port, client.auto_open = (443 if target.tls else 80), 0
+        with self._connect(target) as plain, deadline(plain, self._timeout_s):
+            try:
+                client.sock = (
+                    self._tls.wrap_socket(plain, server_hostname=target.host) if target.tls else plain
+                )
+                own = {"Content-Type": "application/json", "User-Agent": "rinf", "Connection": "close"}
+                client.request("POST", target.path, body, own | headers)
+                with client.getresponse() as answer:
+                    status = answer.status
+            finally:
+                client.close()
+        return status
+
+    def _connect(self, target: Target) -> socket.socket:
+        *first, last = target.addresses[:_MOST_ADDRESSES_TRIED]
+        for address in first:
+            try:
+                return self._open(address, target.port)
+            except OSError:
+                continue
+        return self._open(last, target.port)
+
+    def _open(self, address: str, port: int) -> socket.socket:
+        connection = socket.create_connection((address, port), self._timeout_s)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return connection

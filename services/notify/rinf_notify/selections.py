@@ -1,0 +1,85 @@
+"""A selection is some of a list's changes, as the bits of a number: `|` joins two, and `&` narrows one."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cached_property, reduce
+from operator import or_
+from typing import NamedTuple, TypeVar
+
+import msgspec
+import zstandard
+
+from rinf_contracts.elements import kind_of
+from rinf_contracts.periods import Period
+from rinf_notify.changes import AnnouncedChange
+
+K = TypeVar("K", bound=Hashable)
+Selection = int
+
+
+class Subject(NamedTuple):
+    """What a change is about: the kind of record, and the parameter if it is one."""
+
+    kind: str
+    xml_id: str | None
+    number: str | None
+
+
+def joined(selections: Iterable[Selection]) -> Selection:
+    return reduce(or_, selections, 0)
+
+
+def to_bytes(selection: Selection) -> bytes:
+    return selection.to_bytes((selection.bit_length() + 7) // 8, "little")
+
+
+def from_bytes(stored: bytes) -> Selection:
+    return int.from_bytes(stored, "little")
+
+
+class ChangeList:
+    """The changes of one revision or one reminder, grouped in the ways that subscriptions select them."""
+
+    def __init__(self, list_id: str, changes: Sequence[AnnouncedChange]) -> None:
+        self.id, self.changes = list_id, changes
+        self.everything: Selection = (1 << len(changes)) - 1
+
+    @classmethod
+    def unpacked(cls, list_id: str, stored: bytes) -> "ChangeList":
+        return cls(list_id, msgspec.msgpack.decode(zstandard.decompress(stored), type=list[AnnouncedChange]))
+
+    def packed(self) -> bytes:
+        return zstandard.compress(msgspec.msgpack.encode(self.changes))
+
+    def selected(self, selection: Selection) -> Iterator[AnnouncedChange]:
+        bits = f"{selection:b}"[::-1]
+        index = bits.find("1")
+        while index >= 0:
+            yield self.changes[index]
+            index = bits.find("1", index + 1)
+
+    def of_keys(self, keys: Iterable[str]) -> Selection:
+        """The changes to these records, and to whatever lies on these elements."""
+        return joined(self.by_element.get(key, 0) | self.by_record.get(key, 0) for key in keys)
+
+    @cached_property
+    def by_element(self) -> dict[str, Selection]:
+        return self._by(lambda change: change.element)
+
+    @cached_property
+    def by_record(self) -> dict[str, Selection]:
+        return self._by(lambda change: change.record)
+
+    @cached_property
+    def by_subject(self) -> dict[Subject, Selection]:
+        return self._by(lambda change: Subject(kind_of(change.record), change.parameter, change.number))
+
+    @cached_property
+    def by_period(self) -> dict[Period, Selection]:
+        return self._by(lambda change: change.period)
+
+    def _by(self, key_of: Callable[[AnnouncedChange], K]) -> dict[K, Selection]:
+        groups: defaultdict[K, Selection] = defaultdict(int)
+        for index, change in enumerate(self.changes):
+            groups[key_of(change)] |= 1 << index
+        return dict(groups)
