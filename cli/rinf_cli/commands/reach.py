@@ -1,0 +1,65 @@
+"""Show everywhere that a vehicle can go from a point, and the share of each network open to it."""
+
+from typing import Annotated
+
+import typer
+from msgspec.structs import astuple
+
+from rinf_cli import route_options as route
+from rinf_cli.options import AsOf, Data, Json, On, command_app
+from rinf_cli.output import print_json, print_table, say
+from rinf_cli.session import session
+from rinf_cli.vehicle_files import vehicle_from
+from rinf_route.questions import ReachRequest
+from rinf_route.reach import ReachAnswer
+
+app = command_app()
+
+
+@app.command()
+def reach(
+    origin: route.Origin,
+    vehicle: route.VehicleFile = None,
+    avoid: route.Avoid = None,
+    on: On = None,
+    hours: route.Hours = None,
+    as_of: AsOf = None,
+    any_direction: route.AnyDirection = False,
+    avoid_unknown: route.AvoidUnknown = False,
+    points: Annotated[bool, typer.Option("--points", help="List every point that it reaches.")] = False,
+    as_json: Json = False,
+    data: Data = None,
+) -> None:
+    request = ReachRequest(
+        origin=origin,
+        vehicle=vehicle_from(vehicle) if vehicle else None,
+        avoid=tuple(avoid or ()),
+        on=on,
+        hours=hours,
+        as_of=as_of,
+        any_direction=any_direction,
+        avoid_unknown=avoid_unknown,
+    )
+    with session(data, "reach", origin) as system:
+        result = system.route.reach(request)
+        print_json(result) if as_json else _print(result, points)
+        raise typer.Exit(0 if result.sections else 1)
+
+
+def _print(result: ReachAnswer, with_points: bool) -> None:
+    farthest = result.points[-1]
+    if with_points:
+        print_table(["Id", "Name", "km"], [(p.id, p.name, p.distance_km) for p in result.points])
+        say()
+    if result.networks:
+        columns = ["Dataset", "Manager", "km", "Open km", "%", "Of it unknown", "Reachable km", "%"]
+        print_table(columns, [astuple(share) for share in result.networks])
+        say()
+    name = next(point.name or point.id for point in result.points if point.id == result.origin)
+    if not result.sections:
+        say(result.notice or f"No section out of {name} can be used on {result.on}.")
+        return
+    say(
+        f"From {name} on {result.on}: {len(result.points):,} points and {result.reachable_km:,.3f} km. "
+        f"The farthest is {farthest.name or farthest.id}, at {farthest.distance_km:,.3f} km."
+    )

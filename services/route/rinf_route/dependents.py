@@ -1,0 +1,82 @@
+"""What relies on the register's data, such as certificates, and how it hears that the data has moved on."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import cached_property
+from typing import Protocol, Self
+
+import sqlalchemy as sa
+
+from rinf_contracts.elements import NETWORK_KINDS
+from rinf_contracts.overlays import element_of
+from rinf_contracts.records import Record
+from rinf_contracts.snapshot import Snapshot
+from rinf_contracts.watches import Notice
+from rinf_runtime.mirror import Mirror
+
+
+class Step:
+    """One revision, recorded or only proposed. Its data is opened when it is first asked for."""
+
+    def __init__(
+        self,
+        revision: int,
+        day: date,
+        records: Callable[[], Sequence[Record]],
+        before: Callable[[], Snapshot],
+        after: Callable[[], Snapshot],
+    ) -> None:
+        self.revision = revision
+        # The day on which it was recorded.
+        self.day = day
+        self._records, self._before, self._after = records, before, after
+
+    @classmethod
+    def recorded(cls, mirror: Mirror, number: int) -> Self:
+        return cls(
+            number,
+            mirror.revision(number).recorded_at.date(),
+            lambda: mirror.touched(number - 1, number),
+            lambda: mirror.snapshot(number - 1),
+            lambda: mirror.snapshot(number),
+        )
+
+    @classmethod
+    def proposed(cls, before: Snapshot, records: Sequence[Record], day: date) -> Self:
+        number = before.revision + 1
+        return cls(number, day, lambda: records, lambda: before, lambda: before.after(records, number))
+
+    @cached_property
+    def records(self) -> Sequence[Record]:
+        """The new record of each element that it touches."""
+        return self._records()
+
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        return frozenset(record.key for record in self.records)
+
+    @cached_property
+    def elements(self) -> frozenset[str]:
+        """The keys of the points and sections that it touches, or that its other records lie or lay on."""
+        keys = {record.key for record in self.records if record.kind in NETWORK_KINDS}
+        for record in self.records:
+            if record.kind not in NETWORK_KINDS:
+                earlier = self.before.records.get((record.dataset, record.key), record)
+                keys.update(filter(None, (element_of(s.node) for s in record.timeline + earlier.timeline)))
+        return frozenset(keys)
+
+    @cached_property
+    def before(self) -> Snapshot:
+        return self._before()
+
+    @cached_property
+    def after(self) -> Snapshot:
+        return self._after()
+
+
+class Dependent(Protocol):
+    def notices(self, connection: sa.Connection, step: Step) -> Sequence[Notice]:
+        """Called once a revision, in order, in the transaction that publishes the revision's verdicts."""
+
+    def broken_by(self, step: Step) -> int:
+        """How many of them a proposed revision would break. Writes nothing."""

@@ -1,0 +1,63 @@
+"""A route that has been found and judged, or the reason why there is none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from rinf_contracts.restrictions import Restriction
+from rinf_contracts.route_query import RouteQuery
+from rinf_contracts.vehicles import Vehicle, Verdict, worst
+from rinf_route.judging import Activity
+from rinf_route.network.network import Network
+from rinf_route.network.points import Point
+from rinf_route.passages import Passage, length_of
+from rinf_route.rules.outcomes import Check
+
+
+class Visit(NamedTuple):
+    """What the rules say of a stop, of stabling, or of passing a point's tunnels."""
+
+    # The place in `Plan.points`.
+    place: int
+    activity: Activity
+    check: Check
+
+
+@dataclass
+class Plan:
+    """Without a route there are no passages, and `nearest` is the route with the least in its way."""
+
+    # With ids in the place of names, and with its day.
+    query: RouteQuery
+    vehicle: Vehicle | None
+    network: Network
+    found: bool = False
+    passages: Sequence[Passage] = ()
+    points: Sequence[Point] = ()
+    visits: Sequence[Visit] = ()
+    nearest: "Plan | None" = None
+    alternatives: list["Plan"] = field(default_factory=list)
+    # The closures that keep the train off the route that it would otherwise take.
+    avoided: Sequence[Restriction] = ()
+    notice: str | None = None
+
+    @property
+    def day(self) -> date:
+        return self.network.day
+
+    @property
+    def length_km(self) -> float | None:
+        return length_of(self.passages) if self.points else None
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """None without a vehicle, and where the register does not join the points at all."""
+        if self.vehicle is None or not self.points:
+            return self.nearest and self.nearest.verdict
+        return worst({p.verdict for p in self.passages} | {visit.check.verdict for visit in self.visits})
+
+    @property
+    def usable(self) -> bool:
+        """There is a route, and none of its stops rules the vehicle out."""
+        return self.found and self.verdict is not Verdict.INCOMPATIBLE

@@ -1,0 +1,1 @@
+"""Finding routes. Only `topology` and `graph` need numpy and scipy."""

@@ -1,0 +1,1 @@
+"""The routes that undertakings watch, and what each revision does to them."""
