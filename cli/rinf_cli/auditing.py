@@ -17,6 +17,7 @@ from rinf_cli.wiring import SERVICES, System
 from rinf_contracts.decoding import decode
 from rinf_contracts.errors import LimitError
 from rinf_contracts.paging import Page
+from rinf_contracts.places import LAYOUT_OF_PLACE
 from rinf_contracts.readings import PartView, in_words
 from rinf_runtime.context import FollowingService
 
@@ -82,7 +83,7 @@ def print_verification(result: Verification) -> None:
 def print_report(said: "Report", corrections: "Page[Correction]", *, in_full: bool) -> None:
     recorded = f" (recorded {said.recorded_at:%Y-%m-%d %H:%M:%S} UTC)" if said.recorded_at else ""
     say(f"On {said.on}, as known at revision {said.revision}{recorded}:")
-    say(said.notice or f"Operational points: {said.points}. Sections of line: {said.sections}.")
+    say(said.notice or f"Operational points: {said.distinct_points}. Sections of line: {said.sections}.")
     if in_full:
         for item in said.items:
             rows = [row for view in item.content for row in _parameter_rows(view)]
@@ -115,4 +116,5 @@ def print_report(said: "Report", corrections: "Page[Correction]", *, in_full: bo
 def _parameter_rows(view: PartView, path: str = "") -> Iterator[tuple[str, str, str]]:
     yield from ((path, parameter.name, in_words(parameter.values)) for parameter in view.parameters)
     for part in view.parts:
-        yield from _parameter_rows(part, ", ".join(filter(None, (path, f"{part.place} {part.id}"))))
+        name = f"{LAYOUT_OF_PLACE[part.place].noun} {part.id}"
+        yield from _parameter_rows(part, f"{path}, {name}" if path else name)

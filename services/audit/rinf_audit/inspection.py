@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable, Iterable, Sequence
 
+import msgspec
+
 from rinf_audit.checkpoints import SignedCheckpoint
 from rinf_audit.copies import Copy, read_mirror
 from rinf_audit.ledger import DamagedLogError
@@ -30,7 +32,10 @@ def inspect_log(
             stalls[f"Nothing more can be logged. {error.cause}"] = None
         except RinfError as error:
             stalls[error.message] = None
+        except msgspec.DecodeError as error:
+            stalls[f"A revision or submission that is on its way cannot be read: {error}."] = None
 
+    attempt(service.catch_up_log)
     due_revision = _logged_revision(service)
     for step in (*first, service.catch_up_log):
         attempt(step)

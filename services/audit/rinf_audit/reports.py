@@ -41,7 +41,9 @@ class Report(Page[Statement], kw_only=True):
     revision: int
     recorded_at: datetime | None
     latest_revision: int
+    # A border point counts once for each dataset in `points`, and once in `distinct_points`.
     points: int
+    distinct_points: int
     sections: int
     notice: str | None
 
@@ -96,8 +98,9 @@ class TimeTravel:
             revision=self._revision,
             recorded_at=self._mirror.revision(self._revision).recorded_at if self._revision else None,
             latest_revision=self._latest,
-            points=len({record.key for record in in_force if record.kind == POINT}),
-            sections=len({record.key for record in in_force if record.kind == SECTION}),
+            points=sum(record.kind == POINT for record in in_force),
+            distinct_points=len({record.key for record in in_force if record.kind == POINT}),
+            sections=sum(record.kind == SECTION for record in in_force),
             notice=nothing_in_force(records, self._on, subject),
         )
 

@@ -121,6 +121,19 @@ def test_an_edit_to_the_events_of_the_registry_is_found(cli, folder, script):
     assert faults(cli)[0]["message"].startswith("In the registry's events")
 
 
+@pytest.mark.parametrize(
+    ("database", "script", "kind"),
+    [
+        ("registry-events.db", "DELETE FROM stored_events WHERE originator_version = 3", "revision"),
+        ("log.db", "UPDATE messages SET value = x'00' WHERE topic = 'revisions'", "stalled"),
+    ],
+)
+def test_an_edit_made_before_the_audit_service_first_ran_is_found(cli, folder, database, script, kind):
+    (folder / "audit.db").unlink()
+    execute(folder / database, script)
+    assert kind in {fault["kind"] for fault in faults(cli)}
+
+
 def test_a_return_to_an_earlier_state_shows_only_against_a_kept_checkpoint(cli, history, tmp_path):
     cli("audit", "list")
     cli("audit", "checkpoint", "-o", tmp_path / "kept.json")
