@@ -24,11 +24,12 @@ from tests.support.oidc import PASSWORD, CodeFlow
 class Browser(httpx.Client):
     """Like a browser, and unlike httpx, it sends Secure cookies to loopback."""
 
-    def send(self, *arguments, **options):
-        response = super().send(*arguments, **options)
+    def __init__(self, **options):
+        super().__init__(event_hooks={"response": [self._trust_loopback]}, **options)
+
+    def _trust_loopback(self, _response):
         for cookie in self.cookies.jar:
             cookie.secure = False
-        return response
 
     def submit(self, page, **fields):
         action = html.unescape(re.search(r'<form[^>]* action="([^"]+)"', page.text)[1])
@@ -43,7 +44,11 @@ class KeycloakWithUsers(Keycloak):
     def master(self):
         """Keycloak's own administrator, working on the register's realm."""
         return KeycloakAdmin(
-            self.url, "admin", self.admin_secret, realm_name="rinf", user_realm_name="master"
+            self.url,
+            username="admin",
+            password=self.admin_secret,
+            realm_name="rinf",
+            user_realm_name="master",
         )
 
     def add_user(self, roles=(), org=None, member_state=None, name=None):
@@ -52,11 +57,14 @@ class KeycloakWithUsers(Keycloak):
 
     def sign_in(self, name, password=PASSWORD):
         """The token response of the UI's own flow: the login page, a code, PKCE."""
-        flow, endpoints = CodeFlow(), f"{self.issuer}/protocol/openid-connect"
+        flow = CodeFlow()
         with Browser(timeout=60) as browser:
-            page = browser.get(f"{endpoints}/auth", params=flow.request)
+            page = browser.get(f"{self.issuer}/protocol/openid-connect/auth", params=flow.request)
             answer = browser.submit(page, username=name, password=password)
-            return browser.post(f"{endpoints}/token", data=flow.exchange(answer)).raise_for_status().json()
+        return self.token_request(flow.exchange(answer)).raise_for_status().json()
+
+    def token_request(self, form):
+        return httpx.post(f"{self.issuer}/protocol/openid-connect/token", data=form, timeout=60)
 
     def token(self, roles=(), org=None, member_state=None, name=None):
         """It lasts five minutes; `sign_in(name)` gives another."""

@@ -13,9 +13,19 @@ import pytest
 
 
 @contextmanager
+def tools_needed():
+    """Where a server's tools are missing, a user's run skips the test and CI fails it."""
+    from deploy.native.tools import MissingToolError
+
+    try:
+        yield
+    except MissingToolError as error:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(error.message)
+
+
+@contextmanager
 def running(name, tmp_path_factory, shared=True):
     # Imported here, so that a run without these fixtures does not load three client libraries.
-    from deploy.native.tools import MissingToolError
     from tests.support.servers import NATIVE, server_class
 
     folder = os.environ.get("RINF_TEST_STACK")
@@ -24,10 +34,8 @@ def running(name, tmp_path_factory, shared=True):
         return
     server = server_class(name)(tmp_path_factory.mktemp(name))
     try:
-        try:
+        with tools_needed():
             server.start()
-        except MissingToolError as error:
-            (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(error.message)
         yield server
     finally:
         server.discard()

@@ -1,0 +1,6 @@
+# Hands this folder's files to deploy/k8s/, which may not read outside its own.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+configMapGenerator:
+  - name: postgres-files
+    files: [databases.sh]
