@@ -14,16 +14,29 @@ from rinf_contracts.identity import Principal, Role
 from rinf_runtime.auth.local_keys import LocalKeys
 from rinf_runtime.auth.local_users import LocalUsers
 from rinf_runtime.auth.tokens import AUDIENCE, TokenVerifier
+from rinf_runtime.auth.users import User
 
 # Not an address: a token from the command line must work on whichever port the register is served.
 ISSUER = "urn:rinf:local"
+
+DEMO_USERS = {
+    user.name: user
+    for user in (
+        User("demo-undertaking", (Role.UNDERTAKING,), org="DEMO-RU"),
+        User("demo-manager", (Role.MANAGER,), org="9901"),
+        User("demo-national-entity", (Role.NATIONAL_ENTITY,), member_state="CZ"),
+        User("demo-auditor", (Role.AUDITOR,)),
+        User("demo-admin", (Role.ADMIN,)),
+    )
+}
 
 
 class LocalIssuer:
     """Keeps its keys and users in `folder`, and makes them on first use."""
 
-    def __init__(self, folder: Path, clock: Callable[[], float] = time.time) -> None:
+    def __init__(self, folder: Path, clock: Callable[[], float] = time.time, demo: bool = False) -> None:
         self.clock = clock
+        self.demo_users = DEMO_USERS if demo else {}
         self.keys = LocalKeys(folder)
         self.users = LocalUsers(folder)
         self.verifier = TokenVerifier(ISSUER, self.keys, review=self._review, clock=clock)
@@ -60,6 +73,8 @@ class LocalIssuer:
         """Disabling a user, or revoking a role, also bites on tokens already issued."""
         user = self.users.find(principal.user)
         if user is None:
+            if principal.user in DEMO_USERS and not self.demo_users:
+                raise UnauthenticatedError("The demo's accounts work only in the demo.")
             return principal
         if not user.enabled:
             raise UnauthenticatedError(f"The user {user.name!r} is disabled.")

@@ -13,7 +13,6 @@ from urllib.parse import urlencode
 import msgspec
 
 from rinf_contracts.errors import RinfError, TooManyRequestsError, UnauthenticatedError
-from rinf_contracts.identity import Role
 from rinf_runtime.auth.local import LocalIssuer
 from rinf_runtime.auth.signin import SignInSettings
 from rinf_runtime.auth.users import User
@@ -24,16 +23,6 @@ SESSION_LIFETIME = timedelta(hours=12)
 MAX_ATTEMPTS = 5
 LOCKOUT_S = 60
 
-DEMO_USERS = {
-    user.name: user
-    for user in (
-        User("demo-undertaking", (Role.UNDERTAKING,), org="DEMO-RU"),
-        User("demo-manager", (Role.MANAGER,), org="9901"),
-        User("demo-national-entity", (Role.NATIONAL_ENTITY,), member_state="CZ"),
-        User("demo-auditor", (Role.AUDITOR,)),
-        User("demo-admin", (Role.ADMIN,)),
-    )
-}
 _DEMO_STAMP = "demo"
 
 _LOOPBACK = r"http://(?:127\.0\.0\.1|localhost|\[::1\])(?::[0-9]{1,5})?"
@@ -80,7 +69,7 @@ class LocalProvider:
         self._attempts: dict[str, tuple[int, float]] = {}
         homes = [_LOOPBACK, *([re.escape(settings.ui_url.rstrip("/"))] if settings.ui_url else [])]
         self._redirects = re.compile(f"(?:{'|'.join(homes)}){_PATH}")
-        self.demo_users = DEMO_USERS if settings.demo else {}
+        self.demo_users = issuer.demo_users
 
     def read_request(self, query: Mapping[str, str]) -> Authorisation:
         self._check_client(query)

@@ -42,7 +42,7 @@ class SignIn:
             keys = PublishedKeys(self._fetch_keys)
             self.verifier = TokenVerifier(settings.oidc_issuer.rstrip("/"), keys, settings.oidc_audience)
         else:
-            self.local = LocalIssuer(data_folder / "auth")
+            self.local = LocalIssuer(data_folder / "auth", demo=settings.demo)
             self.verifier = self.local.verifier
 
     @classmethod
