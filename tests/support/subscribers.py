@@ -39,4 +39,4 @@ class Subscriber:
 
 def deliver(service):
     """Runs the delivery workers until they have sent all that is due."""
-    eventually(lambda: not any([one.step() or not one.idle for one in service.dispatchers]))
+    eventually(lambda: not any(one.step() or not one.idle for one in service.dispatchers))

@@ -1,7 +1,9 @@
 import pytest
 from fastapi.testclient import TestClient
 
+from rinf_notify.delivery.guard import Guard
 from tests.support.network import line_of_three, point, section, write_file
+from tests.support.receivers import webhook_server
 from tests.support.subscribers import DATASET, Subscriber
 from tests.support.system import import_file, submit_change
 
@@ -46,3 +48,15 @@ def change(system):
         return receipt.revision
 
     return change
+
+
+@pytest.fixture
+def notify(system):
+    system.notify.guard = Guard("127.0.0.1", resolve=lambda _: ["127.0.0.1"])
+    return system.notify
+
+
+@pytest.fixture
+def hook(notify):
+    with webhook_server() as server:
+        yield server

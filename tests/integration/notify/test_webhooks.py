@@ -15,18 +15,6 @@ from tests.support.subscribers import deliver
 from tests.support.system import eventually
 
 
-@pytest.fixture
-def notify(system):
-    system.notify.guard = Guard("127.0.0.1", resolve=lambda _: ["127.0.0.1"])
-    return system.notify
-
-
-@pytest.fixture
-def hook(notify):
-    with webhook_server() as server:
-        yield server
-
-
 def fate(undertaking):
     (delivery,) = undertaking.deliveries(undertaking.inbox()[0])
     return delivery["status"], delivery["attempts"], delivery["error"]
