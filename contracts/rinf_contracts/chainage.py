@@ -54,6 +54,13 @@ class Chainage(NamedTuple):
         found = self.distances(post)
         return found[-1 if after_jump else 0] if found else None
 
+    def post_at(self, distance_km: float) -> float | None:
+        for run, before in self._placed():
+            ahead_km = distance_km * self.posts_km / (self.length_km or 1) - before
+            if ahead_km <= run.km + _METRE:
+                return round(run.first + (ahead_km if run.last > run.first else -ahead_km), 3)
+        return None
+
     def stretch(self, one: float, other: float) -> tuple[float, float] | None:
         """The widest that lies between two posts, cut to the section."""
         low, high = sorted((one, other))

@@ -37,6 +37,7 @@ LinesideKind = Literal[
     "kilometre_jump",
     "speed_profile",
     "gradient",
+    "train_length_limit",
     "platform_edge",
     "switch",
     "buffer_stop",
@@ -58,6 +59,7 @@ _NEEDED: dict[str, tuple[str, ...]] = {
     "kilometre_jump": ("section", "next_km"),
     "speed_profile": ("section", "end_km", "speed_kmh", "cant_deficiency_mm"),
     "gradient": ("section", "gradient_mm_per_m"),
+    "train_length_limit": ("section", "max_length_m"),
     "tunnel": ("end_km",),
     "bridge": ("end_km",),
 }
@@ -67,6 +69,7 @@ _OWN_FIELDS = {
     "kilometre_jump": ("next_km",),
     "speed_profile": ("speed_kmh", "cant_deficiency_mm"),
     "gradient": ("gradient_mm_per_m",),
+    "train_length_limit": ("max_length_m",),
 }
 _NOUNS = {
     "rbc_border": "Radio block centre border",
@@ -92,6 +95,7 @@ class LinesideItem(Overlay, frozen=True, kw_only=True):
     release_speed_kmh: Speed | None = None
     # Of the track that ends at this signal.
     usable_length_m: Annotated[int, msgspec.Meta(gt=0, le=100_000)] | None = None
+    max_length_m: Annotated[int, msgspec.Meta(gt=0, le=100_000)] | None = None
     # Running forward, the post `km` is also the post `next_km`.
     next_km: Kilometre | None = None
     speed_kmh: Annotated[int, msgspec.Meta(gt=0, le=600)] | None = None
@@ -123,6 +127,7 @@ class LinesideItem(Overlay, frozen=True, kw_only=True):
             "beside {}": self.beside,
             "release speed {} km/h": self.release_speed_kmh,
             "usable length {} m": self.usable_length_m,
+            "{} m": self.max_length_m,
             "continues as km {:.3f}": self.next_km,
             "{} km/h": self.speed_kmh,
             "cant deficiency {} mm": self.cant_deficiency_mm,

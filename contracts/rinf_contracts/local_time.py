@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 
+from rinf_contracts.datasets import member_state, state_of
 from rinf_contracts.errors import InvalidRequestError
 from rinf_contracts.nodes import Node
 
@@ -35,13 +36,12 @@ _YEARS = range(1980, 3000)
 
 def member_state_of(header: Node | None, dataset: str) -> str:
     """As the dataset's latest file states it."""
-    state = header and header.child("MemberStateCode")
-    return ((state and state.get("Code")) or dataset[:2]).strip().upper()
+    return (header and member_state(header)) or state_of(dataset).upper()
 
 
-def zone_of(member_state: str) -> ZoneInfo:
+def zone_of(state: str) -> ZoneInfo:
     """UTC for a code that is no state with a railway."""
-    city = _CITIES.get(member_state)
+    city = _CITIES.get(state)
     return ZoneInfo(f"Europe/{city}" if city else "UTC")
 
 

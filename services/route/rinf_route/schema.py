@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 
 from rinf_runtime.context import service_metadata
-from rinf_runtime.schema import Schema, Serial
+from rinf_runtime.schema import Instant, Schema, Serial
 
 metadata = service_metadata()
 
@@ -28,5 +28,55 @@ watches = sa.Table(
 )
 # One row: the last revision whose verdicts have been published.
 reported = sa.Table("reported", metadata, sa.Column("revision", sa.Integer, nullable=False))
+
+path_requests = sa.Table(
+    "path_requests",
+    metadata,
+    sa.Column("number", Serial, primary_key=True),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("org", sa.Text, nullable=False, index=True),
+    sa.Column("status", sa.Text, nullable=False, index=True),
+    sa.Column("arrival_number", sa.BigInteger),
+    sa.Column("last_day", sa.Date, nullable=False),
+    sa.Column("request", sa.LargeBinary, nullable=False),
+)
+# The managers that a request has been put to.
+path_managers = sa.Table(
+    "path_managers",
+    metadata,
+    sa.Column("request_id", sa.Text, primary_key=True),
+    sa.Column("manager", sa.Text, primary_key=True, index=True),
+)
+
+vehicles = sa.Table(
+    "vehicles",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("org", sa.Text, nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("updated_at", Instant, nullable=False),
+    sa.Column("vehicle", sa.LargeBinary, nullable=False),
+    sa.UniqueConstraint("org", "name"),
+)
+certificates = sa.Table(
+    "certificates",
+    metadata,
+    sa.Column("number", Serial, primary_key=True),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("org", sa.Text, nullable=False, index=True),
+    # The last revision that it was compared with, and the result.
+    sa.Column("revision", sa.Integer, nullable=False),
+    sa.Column("current", sa.Boolean, nullable=False),
+    sa.Column("state", sa.LargeBinary, nullable=False),
+    # The signed JSON, compressed.
+    sa.Column("document", sa.LargeBinary, nullable=False),
+)
+# The elements that each certificate relies on.
+certificate_keys = sa.Table(
+    "certificate_keys",
+    metadata,
+    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("certificate", sa.Text, primary_key=True),
+)
 
 SCHEMA = Schema("route", metadata)

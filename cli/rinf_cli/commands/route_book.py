@@ -1,0 +1,95 @@
+"""Compile the route book for a route, direction and day."""
+
+from datetime import date
+from typing import Annotated
+
+import msgspec
+import typer
+
+from rinf_cli import route_options as route
+from rinf_cli.options import AsOf, Data, Json, On, Output, command_app, day_option
+from rinf_cli.output import print_json, print_table, say, write_output
+from rinf_cli.session import session
+from rinf_cli.vehicle_files import vehicle_from
+from rinf_contracts.errors import InvalidRequestError
+from rinf_route.book.compiling import route_book
+from rinf_route.book.model import BookRequest, Entry, RouteBook, Since
+
+app = command_app()
+
+
+@app.command()
+def compile_book(
+    origin: route.Origin,
+    destination: route.Destination,
+    via: route.Via = None,
+    avoid: route.Avoid = None,
+    vehicle: route.VehicleFile = None,
+    on: On = None,
+    hours: route.Hours = None,
+    as_of: AsOf = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="WHEN", help="Mark changes since this revision or instant.")
+    ] = None,
+    since_on: Annotated[
+        date | None, day_option("--since-on", "The day of that edition, if it was another.")
+    ] = None,
+    fastest: route.Fastest = False,
+    any_direction: route.AnyDirection = False,
+    output: Output = None,
+    as_json: Json = False,
+    data: Data = None,
+) -> None:
+    """Compile the route book for a route, direction and day. Write it with -o FILE.pdf or -o FILE.json."""
+    form = output.suffix.lower() if output else None
+    if form not in (None, ".pdf", ".json"):
+        raise InvalidRequestError(f"Name the file {output}.pdf or {output}.json.")
+    request = BookRequest(
+        origin=origin,
+        destination=destination,
+        via=tuple(via or ()),
+        avoid=tuple(avoid or ()),
+        vehicle=vehicle_from(vehicle) if vehicle else None,
+        on=on,
+        hours=hours,
+        as_of=as_of,
+        since=Since(as_of=since, on=since_on) if since is not None or since_on else None,
+        prefer="fastest" if fastest else "shortest",
+        any_direction=any_direction,
+    )
+    with session(data, "route-book", f"{origin} – {destination}") as system:
+        book = route_book(system.route, request)
+        if form == ".pdf":
+            from rinf_route.book.printing import print_book
+
+            write_output(output, print_book(book))
+        elif form:
+            write_output(output, msgspec.json.format(msgspec.json.encode(book)) + b"\n")
+    if as_json:
+        print_json(book)
+        return
+    if not output:
+        _print(book)
+    changes = f"; {book.changes} changes since revision {book.since.revision}" if book.since else ""
+    say(
+        f"{f'Wrote {output}: ' if output else ''}{book.origin} → {book.destination}, {book.length_km:.1f} km, for "
+        f"{book.edition.on} at revision {book.edition.revision}{changes}. The register lacks {len(book.lacking)} items."
+    )
+
+
+def _print(book: RouteBook) -> None:
+    shown = (entry for entry in book.entries if entry.change or entry.kind not in ("gradient", "platform"))
+    print_table(("Distance", "km post", "Kind", "Entry", "Change"), map(_row, shown))
+    say()
+    print_table(("Item", "The register lacks", "On this route"), map(msgspec.structs.astuple, book.lacking))
+    for warning in book.warnings:
+        say(warning)
+    say("\nThe PDF and the JSON also hold gradients and platforms.")
+
+
+def _row(entry: Entry) -> tuple[object, ...]:
+    distance = f"{entry.distance_km:.3f}" if entry.placed else f"after {entry.distance_km:.3f}"
+    posts = " / ".join(f"{km:.3f}" for km in (entry.post_km, entry.end_post_km) if km is not None)
+    details = f" ({'; '.join(entry.details)})" if entry.details and entry.kind != "platform" else ""
+    change = f"was {entry.before}" if entry.before else entry.change
+    return distance, posts, entry.kind.replace("_", " "), entry.text + details, change

@@ -1,0 +1,55 @@
+"""Lineside data."""
+
+from fastapi import Request
+
+from rinf_contracts.lineside import LinesideItem, LinesideKind
+from rinf_contracts.paging import Page
+from rinf_ingest.api.restrictions import SENDERS, Element
+from rinf_ingest.operations.desk import History, Submitted
+from rinf_ingest.operations.lineside import Lineside, LinesideBatch, LinesideView
+from rinf_ingest.operations.lineside_files import read_batch
+from rinf_ingest.service import IngestService
+from rinf_runtime.http.api import Api, Caller, note
+from rinf_runtime.http.bodies import UPLOAD_BODY, SmallUploads
+from rinf_runtime.http.params import AsOf, Dataset, On, Paging
+
+
+def routes(service: IngestService) -> Api:
+    api, desk = Api("lineside"), Lineside(service)
+
+    @api.get("/v1/lineside", action="lineside.list")
+    def list_lineside(
+        window: Paging,
+        on: On,
+        as_of: AsOf = None,
+        dataset: Dataset = None,
+        kind: LinesideKind | None = None,
+        element: Element = None,
+    ) -> Page[LinesideView]:
+        """The items in force on a day; by default, today."""
+        return desk.find(window, on=on, as_of=as_of, dataset=dataset, kind=kind, element=element)
+
+    @api.post("/v1/lineside", action="lineside.put", roles=SENDERS, status=202)
+    def put_lineside(batch: LinesideBatch, caller: Caller) -> Submitted:
+        """Add items, or replace them by id for the days that they name."""
+        return desk.put(batch, caller)
+
+    @api.post("/v1/lineside/files", action="lineside.put", roles=SENDERS, status=202, openapi=UPLOAD_BODY)
+    def import_lineside(
+        files: SmallUploads, caller: Caller, request: Request, dataset: Dataset = None
+    ) -> Submitted:
+        """The same from JSON, YAML, CSV or xlsx files."""
+        note(request, files=[file.name for file in files])
+        return desk.put(read_batch([(file.name, file.path.read_bytes()) for file in files], dataset), caller)
+
+    @api.get("/v1/lineside/{id}", action="lineside.show")
+    def show_lineside(id: str, dataset: Dataset = None, as_of: AsOf = None) -> History[LinesideItem]:
+        """One item, with its history."""
+        return desk.show(id, dataset, as_of)
+
+    @api.delete("/v1/lineside/{id}", action="lineside.withdraw", roles=SENDERS, status=202)
+    def withdraw_lineside(id: str, caller: Caller, on: On, dataset: Dataset = None) -> Submitted:
+        """Withdraw an item from the day `on`; by default, from today."""
+        return desk.withdraw(id, dataset, on, caller)
+
+    return api

@@ -1,0 +1,89 @@
+"""From a route to its book."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from rinf_contracts.errors import InvalidRequestError
+from rinf_contracts.names import UnknownPointError
+from rinf_contracts.route_query import RouteQuery
+from rinf_contracts.snapshot import Snapshot
+from rinf_route.answers.warnings import warnings
+from rinf_route.book.editions import marked, without_repeats
+from rinf_route.book.gradients import is_signed
+from rinf_route.book.lacks import lacks
+from rinf_route.book.model import BookRequest, Edition, Entry, RouteBook
+from rinf_route.book.points import point_entries
+from rinf_route.book.sections import section_entries
+from rinf_route.plans import Plan
+from rinf_route.rules.trains import train_of
+from rinf_route.running.course import Course, NoRouteError, course_of
+from rinf_route.running.profiles import Profiles
+from rinf_route.running.speeds import category_of
+
+if TYPE_CHECKING:
+    from rinf_route.service import RouteService
+
+
+def route_book(service: "RouteService", request: BookRequest) -> RouteBook:
+    plan = service.planner.plan(request, request.vehicle, service.snapshot(request.as_of))
+    course = course_of(plan)
+    entries = all_entries = _entries(plan, course, service.profiles)
+    since = None
+    if request.since is not None:
+        snapshot = course.snapshot if request.since.as_of is None else service.snapshot(request.since.as_of)
+        if snapshot.revision > course.snapshot.revision:
+            raise InvalidRequestError(
+                f"The earlier edition's revision, {snapshot.revision}, is after this one's, {course.snapshot.revision}."
+            )
+        earlier = _earlier(service, plan, replace(plan.query, on=request.since.on or plan.day), snapshot)
+        since = _edition(service, snapshot.revision, request.since.on or plan.day)
+        entries = marked(entries, earlier)
+    shown = list(without_repeats(entries))
+    return RouteBook(
+        origin=str(course.points[0]),
+        destination=str(course.points[-1]),
+        edition=_edition(service, course.snapshot.revision, plan.day),
+        hours=request.hours,
+        since=since,
+        changes=sum(entry.change is not None for entry in shown),
+        length_km=plan.length_km or 0.0,
+        managers=list(dict.fromkeys(passage.section.manager for passage in plan.passages)),
+        vehicle=plan.vehicle and plan.vehicle.name,
+        verdict=plan.verdict,
+        warnings=[
+            *(warning.text for warning in warnings(plan)),
+            *(f"The route goes round: {r.words}." for r in plan.avoided),
+        ],
+        restrictions=list(dict.fromkeys(r for passage in plan.passages for r in passage.restrictions)),
+        entries=shown,
+        lacking=list(lacks(course, all_entries)),
+    )
+
+
+def _earlier(service: "RouteService", plan: Plan, query: RouteQuery, snapshot: Snapshot) -> list[Entry]:
+    """Nothing, where there was no route then."""
+    try:
+        earlier = service.planner.plan(query, plan.vehicle, snapshot)
+        return _entries(earlier, course_of(earlier), service.profiles)
+    except (UnknownPointError, NoRouteError):
+        return []
+
+
+def _entries(plan: Plan, course: Course, profiles: Profiles) -> list[Entry]:
+    signed = {dataset: is_signed(course.snapshot, dataset) for dataset in {p.dataset for p in plan.passages}}
+    found = list(point_entries(course, 0))
+    for place, leg in enumerate(course.legs, 1):
+        categories = profiles.of(leg.passage.section.manager).cant_deficiencies_mm
+        cant_mm = category_of(
+            train_of(plan.vehicle).whole.cant_deficiency_mm if plan.vehicle else None, categories
+        )
+        own = section_entries(course, leg, cant_mm, signed=signed[leg.passage.dataset])
+        found += sorted(own, key=lambda entry: entry.distance_km)
+        found += point_entries(course, place)
+    return found
+
+
+def _edition(service: "RouteService", revision: int, day: date) -> Edition:
+    return Edition(revision, service.mirror.revision(revision).recorded_at if revision else None, day)

@@ -1,0 +1,125 @@
+"""Gradients in the direction of travel, from profiles that managers write in different ways."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from rinf_contracts import values
+from rinf_contracts.elements import SECTION, part_id
+from rinf_contracts.nodes import Node
+from rinf_contracts.readings import entries
+from rinf_contracts.snapshot import Snapshot
+from rinf_contracts.values import Gradient
+from rinf_route.running.course import Leg
+
+# A network with this many slopes has one that falls.
+_ENOUGH_SLOPES = 200
+
+
+class Slope(NamedTuple):
+    """From `distance_km` on. Without that, it lies somewhere in the leg."""
+
+    mm_per_m: float
+    distance_km: float | None
+    post_km: float | None = None
+    unsigned: bool = False
+    # Where the train's own track has no profile.
+    of_track: str | None = None
+
+
+def slopes(leg: Leg, *, signed: bool) -> list[Slope]:
+    """In running order. Lineside gradients come before the track's profile."""
+    if own := _from_lineside(leg):
+        return own
+    profile, of_track = _best_profile(leg)
+    located = [(slope, km) for slope, km in profile if km is not None]
+    if not located:
+        steepest = max((abs(slope) for slope, _ in profile), default=None)
+        return [] if steepest is None else [Slope(steepest, leg.start_km, unsigned=steepest > 0)]
+    # ERA asks for rising kilometres. Some managers write a track's profile, signs too, in its own direction.
+    falling = _falls([km for _, km in located], leg)
+    located.sort(key=lambda step: step[1], reverse=falling)
+    if not leg.along.fits:
+        return [Slope(abs(slope), None, km, True, of_track) for slope, km in located]
+    found = sorted(_placed(leg, located, falling), key=lambda slope: slope.distance_km or 0)
+    return [
+        slope._replace(
+            mm_per_m=slope.mm_per_m + 0.0 if signed else abs(slope.mm_per_m),
+            unsigned=not signed,
+            of_track=of_track,
+        )
+        for slope in found
+    ]
+
+
+def is_signed(snapshot: Snapshot, dataset: str) -> bool:
+    """Some managers give every gradient a plus sign, which then says nothing of its sense."""
+    rising = 0
+    for record in snapshot.select(SECTION, dataset=dataset):
+        for track in (track for span in record.timeline for track in span.node.all("SOLTrack")):
+            profile = _profile(track)
+            if any(slope < 0 for slope, _ in profile):
+                return True
+            rising += sum(slope > 0 for slope, _ in profile)
+    return rising < _ENOUGH_SLOPES
+
+
+def _from_lineside(leg: Leg) -> list[Slope]:
+    found = []
+    marks = [
+        (leg.along.item_stretch(item), item) for item in leg.lineside if item.gradient_mm_per_m is not None
+    ]
+    starts = [stretch[0] for stretch, _ in marks if stretch]
+    for stretch, item in marks:
+        slope = (item.gradient_mm_per_m or 0) * (1 if leg.passage.forward else -1) + 0.0
+        if stretch and item.end_km is None:
+            stretch = stretch[0], min((km for km in starts if km > stretch[0]), default=leg.along.length_km)
+        reach = leg.reach(stretch)
+        found.append(
+            Slope(slope, reach[0] if reach else None, item.km if leg.passage.forward else item.end_km)
+        )
+    return sorted(found, key=lambda slope: slope.distance_km or 0)
+
+
+def _best_profile(leg: Leg) -> tuple[Sequence[Gradient], str | None]:
+    """Some files give the profile for one track, and a bare 0 for the track beside it."""
+    track = leg.passage.track
+    own = _profile(track) if track else ()
+    if track is None or any(slope or km is not None for slope, km in own):
+        return own, None
+    for other in (other for _, node in leg.passage.section.declarations for other in node.all("SOLTrack")):
+        if any(slope and km is not None for slope, km in _profile(other)):
+            return _profile(other), part_id(other)
+    return own, None
+
+
+@lru_cache(maxsize=65_536)
+def _profile(track: Node) -> tuple[Gradient, ...]:
+    given = (entry.value for entry in entries(track) if entry.id == "ILL_GradProfile")
+    written = (value.value or "" for value in given if value.applicable == "Y")
+    return tuple(gradient for text in written for gradient in values.gradient_profile(text) or ())
+
+
+def _falls(posts: Sequence[float], leg: Leg) -> bool:
+    if len(set(posts)) == 1:
+        highest = max((post for run in leg.along.runs for post in run), default=None)
+        return highest is not None and abs(posts[0] - highest) < 0.002
+    return sum((later < earlier) - (later > earlier) for earlier, later in pairwise(posts)) > 0
+
+
+def _placed(leg: Leg, located: Sequence[tuple[float, float]], falling: bool) -> Iterator[Slope]:
+    """Each value holds from its post to the next one's, and the last to the end of the section."""
+    first_run = leg.along.runs[0]
+    train_falls = (first_run.last < first_run.first) == leg.passage.forward
+    posts = [post for run in leg.along.runs for post in run]
+    low, high = min(posts), max(posts)
+    ends = [
+        *(km for _, km in located[1:]),
+        min(low, located[-1][1]) if falling else max(high, located[-1][1]),
+    ]
+    for (slope, km), end in zip(located, ends, strict=True):
+        reach = leg.reach(leg.along.stretch(km, end))
+        if reach and reach[1] - reach[0] > 0.0005:
+            same_way = train_falls == falling
+            yield Slope(slope if same_way else -slope, reach[0], min(max(km if same_way else end, low), high))

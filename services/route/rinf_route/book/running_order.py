@@ -1,0 +1,143 @@
+"""The main table of the printed book: one row for each thing that the driver meets."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from reportlab.lib.colors import Color
+from reportlab.platypus import Flowable
+
+from rinf_route.book.diagram import RED
+from rinf_route.book.model import Entry
+from rinf_route.pdf.pages import table
+from rinf_route.pdf.text import BLUE, CELL, GREY, VERDICT_COLOURS, text
+
+AMBER = VERDICT_COLOURS["conditional"]
+_LABELS = {
+    "track": "Tracks",
+    "supply": "Supply",
+    "current": "Current",
+    "protection": "Protection",
+    "radio": "Radio",
+    "brakes": "Brakes",
+    "local_rule": "Local rules",
+}
+_STRONG = (
+    "supply",
+    "protection",
+    "neutral_section",
+    "lowered_pantograph_area",
+    "non_stopping_area",
+    "level_border",
+)
+_MARKS = {"added": "NEW", "changed": "CHANGED", "removed": "GONE"}
+
+
+def running_order(entries: Sequence[Entry]) -> list[Flowable]:
+    columns = ("Distance", "km post", "km/h", "‰", "In running order", "Notes")
+    return table(columns, _rows(entries), (15, 17, 12, 12, 62, 56))
+
+
+def by_point(entries: Sequence[Entry]) -> Iterator[tuple[Entry, list[Entry]]]:
+    """Each point, with all that follows it up to the next."""
+    starts = [index for index, entry in enumerate(entries) if entry.kind == "point"]
+    for start, end in zip(starts, [*starts[1:], len(entries)], strict=True):
+        yield entries[start], list(entries[start + 1 : end])
+
+
+def _rows(entries: Sequence[Entry]) -> Iterator[list[object]]:
+    speed: Entry | None = None
+    for point, following in by_point(entries):
+        standing = [entry for entry in following if entry.change != "removed"]
+        at_point = next(
+            (e for e in standing if e.kind == "speed" and e.distance_km == point.distance_km), None
+        )
+        speed = at_point or speed
+        platforms = [entry for entry in standing if entry.kind == "platform"]
+        yield [
+            f"{point.distance_km:.1f}",
+            _posts(point, "= "),
+            _speed(speed, new=at_point is not None) if point.change != "removed" else "",
+            _steepest([entry for entry in standing if entry.kind == "gradient"]),
+            _what(point, point.text, bold=True, colour=BLUE),
+            text(
+                "\n".join(filter(None, ["; ".join(point.details), _platforms(platforms), _before(point)])),
+                CELL,
+                colour=GREY,
+            ),
+        ]
+        for entry in following:
+            folded = entry.kind in ("gradient", "platform") or (entry is at_point and not entry.details)
+            if entry.change == "changed" or (entry.change and point.change is None) or not folded:
+                yield _row(entry, point)
+            if entry.kind == "speed" and entry.change != "removed":
+                speed = entry
+
+
+def _row(entry: Entry, point: Entry) -> list[object]:
+    restricted = entry.kind == "restriction"
+    words = (
+        f"{_LABELS[entry.kind]}: {entry.text}"
+        if entry.kind in _LABELS and entry.text[:5] != "Local"
+        else entry.text
+    )
+    distances = [
+        f"{entry.distance_km:.1f}",
+        *([f"to {entry.end_distance_km:.1f}"] if entry.end_distance_km else []),
+    ]
+    at_point = entry.distance_km == point.distance_km and not entry.end_distance_km
+    where = "" if entry.placed else "Somewhere before the next point"
+    notes = () if entry.kind == "platform" else entry.details
+    return [
+        "" if at_point or entry.change == "removed" else "\n".join(distances),
+        _posts(entry, "to "),
+        _speed(entry, new=True) if entry.kind == "speed" or entry.speed_kmh is not None else "",
+        "",
+        _what(entry, words, bold=restricted or entry.kind in _STRONG, colour=RED if restricted else None),
+        text("\n".join(filter(None, [where, *notes, _before(entry)])), CELL, colour=GREY),
+    ]
+
+
+def _what(entry: Entry, words: str, *, bold: bool, colour: Color | None) -> Flowable:
+    if entry.change is None:
+        return text(words, CELL, bold=bold, colour=colour)
+    return text(
+        f"▶ {_MARKS[entry.change]}  {words}",
+        CELL,
+        bold=True,
+        colour=GREY if entry.change == "removed" else colour or AMBER,
+    )
+
+
+def _before(entry: Entry) -> str:
+    return f"Before: {entry.before}" if entry.before else ""
+
+
+def _posts(entry: Entry, joint: str) -> str:
+    posts = [f"{km:.3f}" for km in (entry.post_km, entry.end_post_km) if km is not None]
+    return f"\n{joint}".join(posts)
+
+
+def _speed(entry: Entry | None, *, new: bool) -> Flowable | str:
+    if entry is None or entry.change == "removed":
+        return ""
+    colour = RED if entry.kind == "restriction" or entry.speed_kmh is None else None if new else GREY
+    return text("?" if entry.speed_kmh is None else f"{entry.speed_kmh:g}", CELL, bold=new, colour=colour)
+
+
+def _steepest(gradients: Sequence[Entry]) -> str:
+    """Up to the next point."""
+    signed = [entry.gradient_mm_per_m or 0 for entry in gradients if not entry.unsigned]
+    unsigned = [entry.gradient_mm_per_m or 0 for entry in gradients if entry.unsigned]
+    steepest = {"↑": max(signed, default=0), "↓": -min(signed, default=0), "±": max(unsigned, default=0)}
+    return "\n".join(f"{mark}{slope:g}" for mark, slope in steepest.items() if slope > 0) or (
+        "0" if gradients else ""
+    )
+
+
+def _platforms(platforms: Sequence[Entry]) -> str:
+    """By height: each track with its platform's length."""
+    told = []
+    for height, alike in groupby(sorted(platforms, key=lambda p: p.details[2]), key=lambda p: p.details[2]):
+        lengths = dict.fromkeys(f"{one.details[0]}: {one.details[1]}" for one in alike)
+        told.append(f"Platforms {height} high, by track: {', '.join(lengths)}")
+    return "\n".join(told)

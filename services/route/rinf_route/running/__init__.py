@@ -1,0 +1,1 @@
+"""Estimated running times, and the operating rules that they and path requests follow."""
