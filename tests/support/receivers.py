@@ -39,6 +39,7 @@ class WebhookServer(ThreadingHTTPServer):
             self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.url = f"http://127.0.0.1:{self.server_port}/hook"
         self.calls, self.statuses = [], []
+        self.on_call = self.calls.append
         self.closing = threading.Event()
 
     def answer(self, request):
@@ -51,7 +52,7 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         size = int(self.headers["Content-Length"])
         if len(body := self.rfile.read(size)) == size:
-            self.server.calls.append(Call(self.path, dict(self.headers), body))
+            self.server.on_call(Call(self.path, dict(self.headers), body))
             self.server.answer(self)
 
     def log_message(self, *_):

@@ -1,0 +1,265 @@
+"""From sending a change to its notifications, with 10,000 subscriptions on the Czech network.
+
+It runs against a register that holds the Czech file and allows webhooks to 127.0.0.1, and leaves its
+subscriptions and changes there:
+
+    python -m benchmarks.latency http://127.0.0.1:8000 --data FOLDER    # rinf serve
+    python -m benchmarks.latency http://127.0.0.1:8000 --stack FOLDER   # scripts/stack up
+"""
+
+import argparse
+import json
+import random
+import statistics
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import httpx
+
+from benchmarks.figures import Reading
+from rinf_contracts.identity import Role
+from rinf_runtime.auth.local import LocalIssuer
+from tests.support.receivers import webhook_server
+from tests.support.system import eventually
+
+Json = dict[str, Any]
+# A fresh bearer token for a role and an organisation.
+Tokens = Callable[[Role, str], str]
+
+DATASET, MANAGER = "CZ-0054", "0054"
+SUBSCRIPTIONS_AN_ORG = 40
+PAUSE_S = 1.0
+_TOKEN_AGE_S = 120
+_PARAMETERS = ("IPP_MaxSpeed", "IPP_LoadCap", "ECS_VoltFreq", "CPE_Level", "ILL_Gauging", "IPL_Height")
+_VEHICLES = (
+    None,
+    {"name": "railcar", "track_gauges_mm": [1435], "self_powered": True, "line_category": "A"},
+    {"name": "freight diesel", "track_gauges_mm": [1435], "self_powered": True, "line_category": "C2"},
+    {"name": "multi-system", "track_gauges_mm": [1435], "energy_systems": ["DC 3kV", "AC 25kV-50Hz"]},
+)
+
+
+class User:
+    def __init__(self, client: httpx.Client, tokens: Tokens, role: Role, org: str) -> None:
+        self._client, self._sign_in = client, lambda: tokens(role, org)
+        self._token, self._signed_in_at = self._sign_in(), time.monotonic()
+
+    @property
+    def headers(self) -> dict[str, str]:
+        if time.monotonic() - self._signed_in_at > _TOKEN_AGE_S:
+            self._token, self._signed_in_at = self._sign_in(), time.monotonic()
+        return {"Authorization": f"Bearer {self._token}"}
+
+    def post(self, path: str, body: Json) -> None:
+        self._client.post(path, json=body, headers=self.headers).raise_for_status()
+
+
+class Workload:
+    """Seeded subscriptions and changes."""
+
+    def __init__(self, client: httpx.Client) -> None:
+        self._random = random.Random(777)
+        self.sections, self._points = (list(_search(client, kind)) for kind in ("section", "point"))
+        self._ends = sorted({section["start"] for section in self.sections} & {p["id"] for p in self._points})
+        self._day = datetime.now(UTC).date()
+
+    def subscription(self) -> Json:
+        """30 % routes, nearly all distinct; 30 % lines; 25 % points; 14 % areas; 1 % the whole network."""
+        draw, choice, sample = self._random.random(), self._random.choice, self._random.sample
+        if draw < 0.30:
+            return {
+                "route": dict(zip(("from", "to"), sample(self._ends, 2), strict=True)),
+                "vehicle": choice(_VEHICLES),
+            }
+        if draw >= 0.99:
+            return {"manager": MANAGER, "parameters": [choice(_PARAMETERS)]}
+        some = self._random.randint(1, 5)
+        narrowed = {"parameters": sample(_PARAMETERS, 2)} if self._random.random() < 0.3 else {}
+        if draw < 0.60:
+            lines = [section["lines"][0] for section in sample(self.sections, some)]
+            return {"lines": lines, "dataset": DATASET, **narrowed}
+        if draw < 0.85:
+            return {"points": sample(self._ends, some), **narrowed}
+        ((x, y),), half = choice([p for p in self._points if p["coordinates"]])["coordinates"], 0.04 * some
+        return {"area": {"bbox": [x - half, y - half, x + half, y + half]}, **narrowed}
+
+    def change(self, label: str, section: Json | None = None) -> Json:
+        """A future speed; or, one time in five, a gauge that stops every train and has detours looked for."""
+        section = section or self._random.choice(self.sections)
+        blocking = self._random.random() < 0.2
+        parameter, value = (
+            ("ITP_NomGauge", 1000) if blocking else ("IPP_MaxSpeed", self._random.randint(11, 19))
+        )
+        first = self._day + timedelta(self._random.randint(30, 3000))
+        operation = {
+            "op": "set",
+            "section": {"line": section["lines"][0], "start": section["start"], "end": section["end"]},
+            "parameter": parameter,
+            "values": [str(value)],
+            "valid_from": str(first),
+            "valid_to": str(first + timedelta(3)),
+        }
+        return {"dataset": DATASET, "changes": [operation], "comment": label}
+
+
+def measure(
+    url: str, tokens: Tokens, subscriptions: int = 10_000, changes: int = 200, burst: int = 2000
+) -> list[Reading]:
+    """Every subscription has a webhook. One more undertaking follows the whole network on its event stream."""
+    sent: dict[str, float] = {}
+    streamed: dict[str, tuple[float, Json]] = {}
+    called: list[tuple[float, bytes]] = []
+    with httpx.Client(base_url=url, timeout=120, trust_env=False) as client, webhook_server() as hook:
+        hook.on_call = lambda call: called.append((time.perf_counter(), call.body))
+        work, manager = Workload(client), User(client, tokens, Role.MANAGER, MANAGER)
+
+        def send(label: str, section: Json | None = None) -> None:
+            change, _ = work.change(label, section), manager.headers
+            sent[label] = time.perf_counter()
+            manager.post("/v1/changes", change)
+
+        _subscribe_all(client, tokens, work, subscriptions, hook.url)
+        # Watches are taken in order, so a verdict on this last one shows that all are in.
+        probe, section = User(client, tokens, Role.UNDERTAKING, "probe"), work.sections[0]
+        probe.post("/v1/subscriptions", {"manager": MANAGER})
+        route = {"from": section["start"], "to": section["end"]}
+        probe.post("/v1/subscriptions", {"route": route, "vehicle": _VEHICLES[1]})
+        _follow(url, probe, streamed)
+        send("warm-up", section)
+        eventually(lambda: "warm-up" in streamed and streamed["warm-up"][1]["verdicts"], 900)
+        _until_quiet(called)
+
+        paced = [f"paced {number}" for number in range(changes)]
+        for label in paced:
+            send(label)
+            time.sleep(PAUSE_S)
+        _until_quiet(called)
+        readings = _latencies({label: sent[label] for label in paced}, streamed, called)
+
+        started, earlier_calls = time.perf_counter(), len(called)
+        for number in range(burst):
+            send(f"burst {number}")
+        if burst:
+            last = eventually(lambda: streamed.get(f"burst {burst - 1}"), 1800)[0]
+            _until_quiet(called)
+            calls = f"{len(called) - earlier_calls:,} webhooks"
+            readings.append(
+                Reading(f"{burst:,} changes in a row, until the last is in the inbox", last - started, "s")
+            )
+            readings.append(
+                Reading(f"The same, until the last of their {calls}", called[-1][0] - started, "s")
+            )
+    return readings
+
+
+def _search(client: httpx.Client, kind: str) -> Iterator[Json]:
+    offset = 0
+    query = {"dataset": DATASET, "kind": kind, "limit": 1000}
+    while (
+        items := client.get("/v1/search", params={**query, "offset": offset})
+        .raise_for_status()
+        .json()["items"]
+    ):
+        yield from items
+        offset += len(items)
+    if not offset:
+        raise SystemExit(f"The register has no {kind} of {DATASET} in force. Import the Czech file first.")
+
+
+def _subscribe_all(client: httpx.Client, tokens: Tokens, work: Workload, count: int, webhook: str) -> None:
+    bodies = [{**work.subscription(), "webhook": webhook} for _ in range(count)]
+
+    def subscribe(first: int) -> None:
+        user = User(client, tokens, Role.UNDERTAKING, f"RU{first // SUBSCRIPTIONS_AN_ORG}")
+        for body in bodies[first : first + SUBSCRIPTIONS_AN_ORG]:
+            user.post("/v1/subscriptions", body)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(subscribe, range(0, count, SUBSCRIPTIONS_AN_ORG)))
+
+
+def _follow(url: str, user: User, streamed: dict[str, tuple[float, Json]]) -> None:
+    """Keeps, for each change, when it first appeared and its latest edition."""
+
+    def read() -> None:
+        after = 0
+        with suppress(httpx.TransportError):
+            while True:
+                address = f"{url}/v1/notifications/stream?after={after}"
+                with httpx.stream(
+                    "GET", address, headers=user.headers, timeout=60, trust_env=False
+                ) as answer:
+                    for line in answer.raise_for_status().iter_lines():
+                        if line.startswith("data: "):
+                            told = json.loads(line.removeprefix("data: "))
+                            first_seen, _ = streamed.get(told["comment"], (time.perf_counter(), None))
+                            streamed[told["comment"]], after = (first_seen, told), told["sequence"]
+
+    threading.Thread(target=read, daemon=True).start()
+
+
+def _until_quiet(called: list[tuple[float, bytes]]) -> None:
+    seen = -1
+    while seen != len(called):
+        seen = len(called)
+        time.sleep(10)
+
+
+def _latencies(
+    sent: dict[str, float], streamed: dict[str, tuple[float, Json]], called: list[tuple[float, bytes]]
+) -> list[Reading]:
+    calls = [(at, told) for at, body in called if (told := json.loads(body)["data"])["comment"] in sent]
+    groups = {
+        "event stream": [streamed[label][0] - at for label, at in sent.items()],
+        "webhook": [at - sent[told["comment"]] for at, told in calls],
+        "webhook with a changed verdict": [
+            at - sent[told["comment"]]
+            for at, told in calls
+            if any(one["changes"] for one in told["verdicts"])
+        ],
+    }
+    readings = [Reading("Webhooks a change, mean", len(calls) / len(sent), "")]
+    for name, seconds in groups.items():
+        if len(seconds) > 1:
+            percentiles = statistics.quantiles(seconds, n=100, method="inclusive")
+            readings.append(Reading(f"Change to {name}, median", 1000 * percentiles[49], "ms"))
+            readings.append(Reading(f"Change to {name}, 99th percentile", 1000 * percentiles[98], "ms"))
+    return readings
+
+
+def local_tokens(data: Path) -> Tokens:
+    issuer = LocalIssuer(data / "auth")
+    return lambda role, org: issuer.issue(f"bench@{org}", [role], org, "CZ")
+
+
+def keycloak_tokens(stack: Path) -> Tokens:
+    from tests.support.servers import KeycloakWithUsers
+
+    keycloak = KeycloakWithUsers(stack)
+    return lambda role, org: keycloak.token([role], org, "CZ")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("url")
+    issuer = parser.add_mutually_exclusive_group(required=True)
+    issuer.add_argument("--data", type=Path, help="the data folder of an embedded server")
+    issuer.add_argument("--stack", type=Path, help="the folder of a stack")
+    for name, default in (("subscriptions", 10_000), ("changes", 200), ("burst", 2000)):
+        parser.add_argument(f"--{name}", type=int, default=default)
+    given = parser.parse_args()
+    tokens = local_tokens(given.data) if given.data else keycloak_tokens(given.stack)
+    for reading in measure(given.url, tokens, given.subscriptions, given.changes, given.burst):
+        print(f"{reading.name}: {reading.value:,.1f} {reading.unit}")
+
+
+if __name__ == "__main__":
+    main()
