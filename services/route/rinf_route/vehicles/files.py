@@ -1,12 +1,12 @@
 """The one reader of vehicle files: our JSON or YAML, or ERATV's XML. The content tells which."""
 
 from pathlib import Path
-from typing import Any
 
 from msgspec.structs import replace
 
 from rinf_contracts.decoding import convert, text_of
 from rinf_contracts.errors import InvalidRequestError, LimitError
+from rinf_contracts.hand_written import parse_text
 from rinf_contracts.vehicles import Vehicle
 from rinf_route.vehicles.reading import VehicleReading
 
@@ -27,39 +27,13 @@ def read_vehicle(data: bytes, name: str) -> VehicleReading:
     if len(data) > MAX_FILE_MB << 20:
         raise LimitError(f"{name} is larger than {MAX_FILE_MB} MB, the limit for a vehicle file.")
     text = text_of(data, name)
-    start = text.lstrip()[:1]
-    if start == "<":
+    if text.lstrip().startswith("<"):
         from rinf_route.vehicles.eratv import read_eratv
 
         return read_eratv(text, name)
-    content = _parse_json(text, name) if start in ("{", "[") else _parse_yaml(text, name)
+    content = parse_text(text, name)
     if not isinstance(content, dict) or not content:
         raise InvalidRequestError(f"{name} describes no vehicle. It should be JSON, YAML or ERATV XML.")
     vehicle = convert(content, Vehicle, name)
     stem = Path(name).stem.encode(errors="replace").decode()[:200]
     return VehicleReading(vehicle if vehicle.name else replace(vehicle, name=stem))
-
-
-def _parse_json(text: str, name: str) -> Any:
-    import json
-
-    def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        fields: dict[str, Any] = {}
-        for key, value in pairs:
-            if key in fields:
-                raise InvalidRequestError(f"{name}: `{key[:200]}` is given twice.")
-            fields[key] = value
-        return fields
-
-    try:
-        return json.loads(text, object_pairs_hook=once_each)
-    except RecursionError:
-        raise LimitError(f"{name} is nested too deeply.") from None
-    except ValueError as error:
-        raise InvalidRequestError(f"{name} is not valid JSON: {error}.") from None
-
-
-def _parse_yaml(text: str, name: str) -> Any:
-    from rinf_route.vehicles.yaml_text import parse_yaml
-
-    return parse_yaml(text, name)

@@ -1,0 +1,32 @@
+"""Files that people write by hand, in JSON or YAML. A field given twice is an error, not a choice."""
+
+import json
+from typing import Any
+
+from rinf_contracts.errors import InvalidRequestError, LimitError
+
+
+def parse_text(text: str, name: str) -> Any:
+    """JSON if it begins with a bracket, and otherwise YAML."""
+    if text.lstrip().startswith(("{", "[")):
+        return parse_strict_json(text, name)
+    from rinf_contracts.yaml_text import parse_yaml
+
+    return parse_yaml(text, name)
+
+
+def parse_strict_json(text: str, name: str) -> Any:
+    def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in fields:
+                raise InvalidRequestError(f"{name}: {key[:200]!r} is given twice.")
+            fields[key] = value
+        return fields
+
+    try:
+        return json.loads(text, object_pairs_hook=once_each)
+    except RecursionError:
+        raise LimitError(f"{name} is nested too deeply.") from None
+    except ValueError as error:
+        raise InvalidRequestError(f"{name} is not valid JSON: {error}.") from None

@@ -1,0 +1,119 @@
+"""Picking from an element the values that a certificate relies on, exactly as they were written."""
+
+from collections.abc import Collection, Iterator, Mapping
+from datetime import date
+from functools import cache, lru_cache
+
+from rinf_contracts import values
+from rinf_contracts.catalogue import catalogue
+from rinf_contracts.elements import POINT, kind_of, parts
+from rinf_contracts.nodes import Node
+from rinf_contracts.places import LAYOUT_OF_TAG, Place
+from rinf_contracts.readings import part_name, read_entry
+from rinf_contracts.restrictions import Restriction
+from rinf_contracts.route_query import minutes_of
+from rinf_contracts.search import Hit
+from rinf_contracts.snapshot import Snapshot
+from rinf_route.certificates.shapes import Element, Values, Written
+from rinf_route.network.restricted import restrictions_at
+from rinf_route.rules.checker import READ_AT
+
+CHANGEOVER = "1.2.0.0.0.4.1"
+# What the search for a route reads: a section's manager, length and nature, and a track's direction.
+_ROUTING = ("1.1.0.0.0.1", "1.1.0.0.0.5", "1.1.0.0.0.6", "1.1.1.0.0.2", CHANGEOVER)
+_STATES = {"N": "not applicable", "NYA": "not yet available"}
+
+
+@cache
+def route_parameters() -> Mapping[str, str]:
+    """The names of all that a route relies on, by number."""
+    read = (catalogue().resolve(place, xml_id) for place, xml_ids in READ_AT.items() for xml_id in xml_ids)
+    return {p.number: p.name for p in (*read, *map(catalogue().by_number, _ROUTING)) if p}
+
+
+def route_values(element: Element, snapshot: Snapshot, day: date, numbers: Collection[str]) -> Values:
+    """Empty where the element is not in force."""
+    found: Values = {}
+    wanted = set(numbers) if element.changes_gauge else set(numbers) - {CHANGEOVER}
+    for record in snapshot.declarations(element.key):
+        for node in record.on(day):
+            _add(found, kind_of(element.key), node, wanted)
+            # Which tracks a point has matters once one of them has a tunnel.
+            tunnelled = any(track.child("OPTrackTunnel") for track in node.all("OPTrack"))
+            for part in parts(node):
+                if element.parts is None or part_name(part) in element.parts:
+                    _add_all(found, part_name(part), part, wanted)
+                elif tunnelled and part.tag == "OPTrack":
+                    found.setdefault(part_name(part), {})
+                    for tunnel in part.all("OPTrackTunnel"):
+                        _add(found, f"{part_name(part)}, {part_name(tunnel)}", tunnel, wanted)
+    return found
+
+
+def route_restrictions(
+    element: Element, snapshot: Snapshot, day: date, hours: str | None
+) -> list[Restriction]:
+    """Those that a train meets there."""
+    listed = restrictions_at(snapshot, element.key, day, minutes_of(hours))
+    if kind_of(element.key) == POINT:
+        return list(listed)
+    tracks = [name.partition(" ")[2] for name in element.parts] if element.parts else [None]
+    return [r for r in listed if any(r.concerns(track, forward=bool(element.forward)) for track in tracks)]
+
+
+def hit_values(hit: Hit, numbers: Collection[str] | None, *, dated: bool) -> Values:
+    """Each declaration under its dataset and, in a search over a period, its days."""
+    found: Values = {}
+    for dataset, period, node in hit.declarations:
+        _add_all(found, f"{dataset} ({period})" if dated else dataset, node, numbers)
+    return found
+
+
+def in_words(number: str, entries: list[str | Written]) -> str:
+    """The same for entries that differ only in their order or spelling."""
+    return "; ".join(sorted(_words(number, entry) for entry in entries)) or "absent"
+
+
+def _add_all(found: Values, path: str, owner: Node, numbers: Collection[str] | None) -> None:
+    _add(found, path, owner, numbers)
+    for part in parts(owner):
+        _add_all(found, f"{path}, {part_name(part)}", part, numbers)
+
+
+def _add(found: Values, path: str, owner: Node, numbers: Collection[str] | None) -> None:
+    own = found.setdefault(path, {})
+    for number, entry in _entries(owner):
+        if numbers is None or number in numbers:
+            own.setdefault(number, []).append(entry)
+
+
+def _entries(owner: Node) -> Iterator[tuple[str, str | Written]]:
+    place = LAYOUT_OF_TAG[owner.tag].place
+    return (_entry(place, child) for child in owner.children if child.tag not in LAYOUT_OF_TAG)
+
+
+@lru_cache(maxsize=65_536)
+def _entry(place: Place, child: Node) -> tuple[str, str | Written]:
+    """Under its number or, if it has none, its id."""
+    xml_id, parameter, value = read_entry(place, child)
+    points = child.all("LocationPoint")
+    entry = Written(
+        applicable=value.applicable or "unreadable",
+        value=value.value,
+        set=value.set,
+        locations=tuple((point.get("Kilometer") or "", point.get("Value") or "") for point in points),
+    )
+    is_plain = entry.value is not None and entry == Written(value=entry.value)
+    return parameter.number if parameter else xml_id, (entry.value or "") if is_plain else entry
+
+
+@lru_cache(maxsize=65_536)
+def _words(number: str, entry: str | Written) -> str:
+    if isinstance(entry, str):
+        parameter = catalogue().by_number(number)
+        return (values.describe(parameter, entry) if parameter else entry.strip()) or "no value"
+    words = _STATES.get(entry.applicable, entry.applicable)
+    if entry.applicable == "Y":
+        words = _words(number, entry.value or "")
+    further = "".join(f", {_words(number, value)} from km {km}" for km, value in entry.locations)
+    return words + further + (f" [{entry.set}]" if entry.set else "")

@@ -1,0 +1,146 @@
+"""The content of a certificate, from a route or a search. The same question and revision give the same."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from datetime import date, datetime
+
+from msgspec.structs import replace
+
+from rinf_contracts.catalogue import catalogue
+from rinf_contracts.conditions import parse_condition
+from rinf_contracts.elements import POINT, point_key
+from rinf_contracts.errors import LimitError, NotFoundError
+from rinf_contracts.geometry import Atlas
+from rinf_contracts.readings import part_name
+from rinf_contracts.search import SearchQuery, search
+from rinf_contracts.snapshot import Snapshot
+from rinf_route.answers import answer
+from rinf_route.certificates.attested import hit_values, route_parameters, route_restrictions, route_values
+from rinf_route.certificates.shapes import CertificateRequest, Content, Element, Ruling
+from rinf_route.plans import Plan
+from rinf_route.rules import RULESET_VERSION, Outcome
+
+MAX_ENTRIES = 150_000
+NARROW_IT = "Narrow the question or, for a search, name the parameters to attest."
+
+
+def of_route(plan: Plan, recorded_at: datetime) -> Content:
+    if not plan.found:
+        blocking = (report := answer(plan).report) and ", ".join(cause.title for cause in report.blocking)
+        why = f"In the way of the nearest one: {blocking}." if blocking else plan.notice or ""
+        raise NotFoundError(f"There is no route to certify. {why}".strip())
+    snapshot, numbers = plan.network.snapshot, route_parameters()
+    elements = [
+        replace(
+            element,
+            values=route_values(element, snapshot, plan.day, numbers),
+            restrictions=tuple(route_restrictions(element, snapshot, plan.day, plan.query.hours)),
+        )
+        for element in _relied_on(plan)
+    ]
+    return Content(
+        kind="route",
+        query=CertificateRequest(route=plan.query, vehicle=plan.vehicle),
+        day=plan.day,
+        revision=snapshot.revision,
+        revision_recorded_at=recorded_at,
+        ruleset_version=RULESET_VERSION,
+        parameters=dict(numbers),
+        elements=elements,
+        route=answer(plan),
+        verdicts=_rulings(plan),
+    )
+
+
+def _relied_on(plan: Plan) -> Iterator[Element]:
+    """Points and sections in the order of travel."""
+    for place, point in enumerate(plan.points):
+        visits = (visit for visit in plan.visits if visit.place == place and visit.activity != "pass")
+        used = [{outcome.part for outcome in visit.check.outcomes} for visit in visits]
+        declared = {
+            part_name(part) for _, node in point.on(plan.day) for part in node.children if part.children
+        }
+        beside = plan.passages[max(place - 1, 0) : place + 1]
+        yield Element(
+            key=point_key(point.id),
+            name=str(point),
+            # Where a stop found no track or siding, any that is declared later matters.
+            parts=tuple(sorted(n for n in declared if any(n in names for names in used)))
+            if all(names & declared for names in used)
+            else None,
+            changes_gauge=len({passage.gauge_mm for passage in beside}) > 1,
+        )
+        for passage in plan.passages[place : place + 1]:
+            section, track = passage.section, passage.track
+            yield Element(
+                key=section.key,
+                name=f"{point} – {plan.points[place + 1]} (line {section.id.line})",
+                parts=(part_name(track),) if track and len(section.declarations) == 1 else None,
+                forward=passage.forward,
+            )
+
+
+def _rulings(plan: Plan) -> list[Ruling]:
+    places: defaultdict[Outcome, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for number, passage in enumerate(plan.passages, 1):
+        for outcome in dict.fromkeys(passage.outcomes):
+            places[outcome][0].append(number)
+    for visit in plan.visits:
+        for outcome in dict.fromkeys(visit.check.outcomes):
+            places[outcome][1].append(visit.place + 1)
+    rulings = (
+        Ruling(outcome, tuple(sections), tuple(points)) for outcome, (sections, points) in places.items()
+    )
+    return sorted(rulings, key=lambda ruling: ruling.outcome.rule)
+
+
+def of_search(
+    query: SearchQuery,
+    parameters: Collection[str],
+    snapshot: Snapshot,
+    states: Mapping[str, str],
+    *,
+    today: date,
+    recorded_at: datetime,
+) -> Content:
+    days = query.days(today)
+    if query.valid_from is None and query.valid_to is None:
+        query = replace(query, on=days.start)
+    chosen = [p for text in parameters for p in catalogue().find(text)]
+    if chosen:
+        chosen += [p for text in query.where for p in parse_condition(text).parameters]
+    names = {p.number: p.name for p in chosen}
+    elements, entries = [], 0
+    for element in found_by(query, names or None, snapshot, states):
+        elements.append(element)
+        entries += sum(len(given) for part in element.values.values() for given in part.values())
+        if entries > MAX_ENTRIES:
+            raise LimitError(f"A certificate holds at most {MAX_ENTRIES:,} values. {NARROW_IT}")
+    present = {number for element in elements for part in element.values.values() for number in part}
+    return Content(
+        kind="search",
+        query=CertificateRequest(search=query, parameters=tuple(sorted(names))),
+        day=query.on or query.valid_from or days.end,
+        revision=snapshot.revision,
+        revision_recorded_at=recorded_at,
+        ruleset_version=RULESET_VERSION,
+        parameters=names or {number: parameter_name(number) for number in present},
+        elements=elements,
+    )
+
+
+def found_by(
+    query: SearchQuery, numbers: Collection[str] | None, snapshot: Snapshot, states: Mapping[str, str]
+) -> Iterator[Element]:
+    """The query names its day or period."""
+    day = query.days(date.min).start
+    atlas = Atlas(snapshot.select(POINT), day)
+    for hit in search(snapshot, query, day, states, atlas):
+        values = hit_values(hit, numbers, dated=query.on is None)
+        if numbers is not None:
+            values = {path: part for path, part in values.items() if part}
+        yield Element(key=hit.key, name=atlas.title(hit.declarations[0].node), values=values)
+
+
+def parameter_name(number: str) -> str:
+    return parameter.name if (parameter := catalogue().by_number(number)) else number

@@ -1,0 +1,189 @@
+"""The pages that only a route's certificate has."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from reportlab.lib.colors import white
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import mm
+from reportlab.platypus import Flowable, Spacer, Table
+
+from rinf_contracts.vehicles import RANK, Verdict
+from rinf_route.answers.shapes import Cause, RouteAnswer, Stretch
+from rinf_route.certificates.shapes import Certificate, Ruling
+from rinf_route.certificates.wording import runs
+from rinf_route.pdf.pages import WIDTH, heading, table
+from rinf_route.pdf.sketch import Mark, sketch
+from rinf_route.pdf.text import BODY, CELL, NOTE, VERDICT_COLOURS, text
+
+_BANNER = ParagraphStyle("banner", BODY, fontSize=14, leading=17, spaceAfter=0)
+_MEANINGS = {
+    Verdict.NOT_APPLICABLE: "The register has nothing on this route for the rules to check.",
+    Verdict.COMPATIBLE: "Every rule that applies is met along the whole route.",
+    Verdict.CONDITIONAL: "The vehicle is compatible only under the conditions listed in this certificate.",
+    Verdict.UNKNOWN: "Compatibility is not established. Values that the check needs are missing or implausible.",
+    Verdict.INCOMPATIBLE: "The vehicle is not compatible with this route.",
+}
+_MOST_STRETCHES = 4
+_MOST_READINGS = 3
+
+
+def verdict(route: RouteAnswer) -> Iterator[Flowable]:
+    if route.verdict:
+        cells = [
+            text(_name(route.verdict).upper(), _BANNER, bold=True, colour=white),
+            text(_MEANINGS[route.verdict], ParagraphStyle("meaning", BODY, spaceAfter=0), colour=white),
+        ]
+        style = [
+            ("BACKGROUND", (0, 0), (-1, -1), VERDICT_COLOURS[route.verdict]),
+            ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
+            *((side, (0, 0), (-1, -1), 7) for side in ("TOPPADDING", "BOTTOMPADDING")),
+        ]
+        yield Table([cells], [50 * mm, WIDTH - 50 * mm], style=style)
+        yield Spacer(0, 2 * mm)
+
+
+def particulars(route: RouteAnswer) -> Iterator[tuple[str, str]]:
+    if route.vehicle is not None:
+        yield "Vehicle", route.vehicle or "unnamed"
+    estimated = ", partly estimated" if route.length_estimated else ""
+    yield (
+        "Route",
+        f"{route.origin} to {route.destination}: {route.length_km:,.3f} km{estimated}, {len(route.sections)} sections",
+    )
+    if route.summary:
+        yield (
+            "Managers",
+            ", ".join(f"{code} ({km:,.1f} km)" for code, km in route.summary.km_by_manager.items()),
+        )
+    if route.verdict and (report := route.report):
+        counts = {
+            "blocking": report.blocking,
+            "with a condition": report.conditions,
+            "unknown": report.unknown,
+        }
+        found = (f"{len({cause.rule for cause in causes})} {words}" for words, causes in counts.items())
+        yield "Rules", f"{', '.join(found)}; {len(report.passed)} met wherever they apply"
+
+
+def body(own: Certificate, route: RouteAnswer) -> Iterator[Flowable]:
+    leading = [None, *(section.verdict for section in route.sections)]
+    yield sketch(
+        [
+            Mark(p.name or p.id, p.longitude, p.latitude, led)
+            for p, led in zip(route.points, leading, strict=True)
+        ]
+    )
+    if report := route.report:
+        yield from _causes("What blocks", "Cause", report.blocking)
+        yield from _causes("Conditions", "Condition", report.conditions)
+        yield from _unknown(report.unknown)
+    notes = [*(one.words for one in route.restrictions), *(warning.text for warning in route.warnings)]
+    notes += [f"The route goes round: {closure.words}" for closure in route.avoided_closures]
+    if notes:
+        yield from heading("Temporary restrictions and warnings")
+        yield from (text(note, CELL.clone("spaced", spaceAfter=3)) for note in notes)
+    if route.verdict:
+        yield from _rules(own.verdicts)
+    yield from _sections(route)
+
+
+def _name(verdict: Verdict) -> str:
+    return verdict.replace("_", " ")
+
+
+def _marked(verdict: Verdict | None) -> Flowable | str:
+    return text(_name(verdict), CELL, colour=VERDICT_COLOURS[verdict]) if verdict else ""
+
+
+def _where(stretch: Stretch) -> str:
+    first, last = stretch.from_name or stretch.origin, stretch.to_name or stretch.destination
+    if not stretch.sections:
+        return f"at {first}"
+    return f"km {stretch.from_km:.1f}–{stretch.to_km:.1f}: {first} – {last}"
+
+
+def _causes(title: str, column: str, causes: list[Cause]) -> Iterator[Flowable]:
+    rows = []
+    for cause in causes:
+        by_note: defaultdict[str, list[Stretch]] = defaultdict(list)
+        for stretch in cause.stretches:
+            by_note[stretch.note or ""].append(stretch)
+        rule = "\n".join([cause.title, *cause.parameters[:1]])
+        for note, stretches in by_note.items():
+            rows.append((rule, note, "\n".join(map(_where, stretches))))
+            rule = ""
+    if rows:
+        yield from heading(title)
+        yield from table(("Rule", column, "Where, counted from the start of the route"), rows, (3, 5, 7))
+
+
+def _unknown(causes: list[Cause]) -> Iterator[Flowable]:
+    rows = []
+    for cause in causes:
+        owing = [f"manager {code}" for code in cause.managers] or ["manager"] * ("manager" in cause.missing)
+        owing += ["applicant"] * ("vehicle" in cause.missing)
+        where = [*map(_where, cause.stretches)]
+        if len(where) > _MOST_STRETCHES:
+            where = [f"{cause.length_km:,.1f} km in {len(where)} stretches"]
+        rows.append(
+            (
+                cause.title,
+                _some(cause.vehicle_values),
+                _some(cause.track_values),
+                ", ".join(owing),
+                "\n".join(where),
+            )
+        )
+    if rows:
+        yield from heading("What is unknown, and who owes the value")
+        yield from table(("Rule", "Vehicle", "Infrastructure", "Owed by", "Where"), rows, (3, 3, 4, 2.3, 4.2))
+
+
+def _some(readings: list[str]) -> str:
+    shown = [words if len(words) <= 160 else f"{words[:160]}…" for words in readings[:_MOST_READINGS]]
+    return "\n".join([*shown, *(["and others"] if len(readings) > len(shown) else [])])
+
+
+def _rules(rulings: list[Ruling]) -> Iterator[Flowable]:
+    groups: defaultdict[tuple[str, Verdict], list[Ruling]] = defaultdict(list)
+    for ruling in rulings:
+        groups[ruling.outcome.title, ruling.outcome.verdict].append(ruling)
+    rows, previous = [], None
+    for title, found in sorted(groups, key=lambda pair: (pair[0], -RANK[pair[1]])):
+        group = groups[title, found]
+        sections, points = (
+            runs(n for one in group for n in getattr(one, side)) for side in ("sections", "points")
+        )
+        where = "\n".join(filter(None, (sections, points and f"point {points}")))
+        own, track = (
+            _some([words for words, _ in Counter(getattr(one.outcome, side) for one in group).most_common()])
+            for side in ("vehicle_value", "track_value")
+        )
+        rule = "" if title == previous else "\n".join([title, *group[0].outcome.parameters[:1]])
+        rows.append((rule, _marked(found), own, track, where))
+        previous = title
+    yield from heading("Every rule")
+    yield text("Sections are numbered as in the next table. Point n is where section n begins.", NOTE)
+    yield from table(
+        ("Rule", "Verdict", "Vehicle", "Infrastructure", "Sections"), rows, (3.2, 2.1, 3.3, 4.6, 3.2)
+    )
+
+
+def _sections(route: RouteAnswer) -> Iterator[Flowable]:
+    rows = (
+        (
+            number,
+            f"{section.from_name or section.origin} – {section.to_name or section.destination}",
+            section.line,
+            "link" if section.link else section.track,
+            "not given" if section.length_km is None else f"{section.length_km:.3f}",
+            f"{section.permitted_speed_kmh:g}" if section.permitted_speed_kmh else "?",
+            _marked(section.verdict),
+        )
+        for number, section in enumerate(route.sections, 1)
+    )
+    if route.sections:
+        yield from heading("Sections of line")
+        columns = ("No.", "From – to", "Line", "Track", "km", "km/h", "Verdict" if route.verdict else "")
+        yield from table(columns, rows, (1, 8, 2.3, 1.7, 1.5, 1.2, 2.2))
