@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from rinf_cli import serving
 from rinf_cli.demo import NOTE
 from rinf_cli.demo.folder import DEFAULT_FOLDER, chosen, claim
 from rinf_cli.demo.loading import datasets, load
@@ -19,13 +20,10 @@ from rinf_runtime.context import utc_now
 
 app = command_app()
 
-# Demo users have no password, so the demo offers no other address.
-_LOOPBACK = "127.0.0.1"
-
 
 @app.command()
 def demo(
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The port of the HTTP API.")] = 8000,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port of the HTTP API.")] = serving.PORT,
     no_ui: Annotated[bool, typer.Option("--no-ui", help="Serve the HTTP API only.")] = False,
     no_serve: Annotated[bool, typer.Option("--no-serve", help="Load the demo, and stop.")] = False,
     data: Annotated[
@@ -48,11 +46,10 @@ def demo(
     else:
         _introduce(folder, names, vehicles)
     if not no_serve:
-        from rinf_cli.serving import serve
-
         sys.stdout.flush()
         os.environ["RINF_DEMO"] = "1"
-        serve(folder, host=_LOOPBACK, port=port, ui=not no_ui)
+        # Demo users have no password, so the demo offers no address but loopback.
+        serving.serve(folder, host="127.0.0.1", port=port, ui=not no_ui)
 
 
 def _introduce(folder: Path, names: list[str], vehicles: list[str]) -> None:
