@@ -25,11 +25,12 @@ from rinf_runtime.broker.connection import KafkaSettings, connect, explained
 from rinf_runtime.settings import load
 
 MAX_MESSAGE_BYTES = 64 << 20
+MAX_CHANGE_MB = 8
 MANAGER_CODE = re.compile(r"[0-9A-Z]{4}")
 
 _CHANGES_CONFIGS = {
     # Room for the largest change that HTTP takes by default.
-    "max.message.bytes": str(9 << 20),
+    "max.message.bytes": str((MAX_CHANGE_MB + 1) << 20),
     # The broker unpacks, so a codec that the register lacks cannot stop its reader.
     "compression.type": "uncompressed",
     "message.timestamp.type": "LogAppendTime",

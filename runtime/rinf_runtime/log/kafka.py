@@ -79,9 +79,15 @@ class KafkaLog:
             )
         return {partition.partition: end.offset for partition, end in ends.items()}
 
-    def check(self) -> None:
+    def topics(self) -> list[str]:
+        """This installation's topics, less the prefix."""
         with explained(self.settings):
-            self._admin().list_topics()
+            names = self._admin().list_topics()
+        prefix = f"{self.settings.topic_prefix}."
+        return [name.removeprefix(prefix) for name in names if name.startswith(prefix)]
+
+    def check(self) -> None:
+        self.topics()
 
     def close(self) -> None:
         while self._readers:

@@ -50,6 +50,10 @@ class IngestService(FollowingService):
         # Called with final receipts, inside the transaction that stores them.
         self.on_receipts: list[Callable[[sa.Connection, Sequence[Receipt]], None]] = []
         self.workers.append(Consumer(self.store, context.log, Topic.RECEIPTS, self._take_receipts))
+        if context.settings.kafka_servers:
+            from rinf_ingest.stream.worker import attach_stream
+
+            attach_stream(self)
 
     def submit_files(
         self,
