@@ -169,7 +169,8 @@ def _status(view: PathView) -> str:
 
 def _due(view: PathView, part: int | None = None) -> list[str]:
     return [
-        f"{due.manager}: {due.owed} by {due.due} ({'overdue' if due.overdue else f'{due.working_days_left} working days left'})"
+        f"{due.manager}: {due.owed} by {due.due} "
+        + ("(overdue)" if due.overdue else f"({due.working_days_left} working days left)")
         for due in sorted(view.deadlines, key=lambda due: due.due)
         if part in (None, due.part)
     ]
@@ -188,9 +189,8 @@ def _row(view: PathView) -> tuple[object, ...]:
 
 def _print(view: PathView) -> None:
     say(f"{view.summary}: {_status(view)}.")
-    say(
-        f"For {view.org}, {view.length_km:.1f} km, on {days_in_words(view.days)}. Route compatibility: {view.verdict}.\n"
-    )
+    say(f"For {view.org}, {view.length_km:.1f} km, on {days_in_words(view.days)}.")
+    say(f"Route compatibility: {view.verdict}.\n")
     ends = {place for part in view.parts for place in (part.first, part.last)}
     calls = [
         (

@@ -72,8 +72,9 @@ def compile_book(
         _print(book)
     changes = f"; {book.changes} changes since revision {book.since.revision}" if book.since else ""
     say(
-        f"{f'Wrote {output}: ' if output else ''}{book.origin} → {book.destination}, {book.length_km:.1f} km, for "
-        f"{book.edition.on} at revision {book.edition.revision}{changes}. The register lacks {len(book.lacking)} items."
+        f"{f'Wrote {output}: ' if output else ''}{book.origin} → {book.destination}, "
+        f"{book.length_km:.1f} km, for {book.edition.on} at revision {book.edition.revision}{changes}. "
+        f"The register lacks all or part of {len(book.lacking)} items."
     )
 
 

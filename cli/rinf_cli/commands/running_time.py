@@ -73,9 +73,7 @@ def _print(found: RunningTime) -> None:
     if found.verdict:
         say(f"Route compatibility: {found.verdict}.")
     for gap in found.missing_speeds:
-        say(
-            f"The register has no speed for {gap.length_km:g} km of {gap.name}; {gap.assumed_kmh} km/h is assumed."
-        )
+        say(f"No speed is given for {gap.length_km:g} km of {gap.name}; {gap.assumed_kmh} km/h is assumed.")
     for line in (
         *(restriction.words for restriction in found.restrictions),
         *found.assumptions,

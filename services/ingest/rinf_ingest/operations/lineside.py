@@ -39,7 +39,7 @@ MAX_ITEMS = 2000
 
 
 class LinesideBatch(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    """Items of one dataset, recorded together or not at all. One with a known `id` replaces it for its days."""
+    """Items of one dataset, recorded together or not at all. A known `id` is replaced for its days."""
 
     dataset: DatasetName | None = None
     items: Annotated[list[LinesideItem], msgspec.Meta(min_length=1, max_length=MAX_ITEMS)]
@@ -174,8 +174,9 @@ def _refuse_shared_balise_ids(snapshot: Snapshot, dataset: str) -> None:
     for one, other in (pair for group in groups.values() for pair in combinations(group, 2)):
         if _days(one).overlaps(_days(other)):
             raise ConflictError(
-                f"NID_BG {one.nid_bg} would name two balise groups: {one.id} on {one.where}, and {other.id} on "
-                f"{other.where}. To move one, send it under its `id`; in another region, give `nid_c`."
+                f"NID_BG {one.nid_bg} would name two balise groups: {one.id} on {one.where}, and "
+                f"{other.id} on {other.where}. To move one, send it under its `id`; "
+                "in another region, give `nid_c`."
             )
 
 

@@ -97,7 +97,8 @@ class Restrictions(Desk[Restriction]):
         by_default = held[0].start if held else self._now(zone)
         start = by_default if new.start is None else self._time(new.start, zone, "start")
         end = None if new.end is None else self._time(new.end, zone, "end")
-        fields = asdict(new) | {"id": restriction_id, "dataset": dataset, "start": start, "end": None}
+        fields = asdict(new)
+        fields.update(id=restriction_id, dataset=dataset, start=start, end=None)
         wanted = stages.retimed([Restriction(**fields)], start, end)
         if held and held != wanted:
             raise ConflictError(

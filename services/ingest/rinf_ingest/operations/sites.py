@@ -57,7 +57,7 @@ def record_under(snapshot: Snapshot, overlay: Overlay) -> Record:
 
 
 def site_of(snapshot: Snapshot, overlay: Overlay, days: Period) -> Site:
-    record, names = record_under(snapshot, overlay), set()
+    record, names = record_under(snapshot, overlay), set[str]()
     spans = [span for span in record.timeline if span.period.overlaps(days)]
     for period, content, _ in spans:
         shared = period.within(days)
@@ -93,7 +93,8 @@ def check_speed(site: Site, speed_kmh: int) -> None:
     if speed_kmh % SPEED_STEP_KMH:
         raise InvalidRequestError(f"{speed_kmh} km/h is not a step of {SPEED_STEP_KMH} km/h.")
     given = (entry.value for track in site.tracks for entry in entries(track) if entry.id == "IPP_MaxSpeed")
-    written = (at.value for value in given if value.applicable == "Y" for at in (value, *value.locations))
+    applicable = [value for value in given if value.applicable == "Y"]
+    written = [value.value for value in applicable] + [at.value for v in applicable for at in v.locations]
     line_speed = max(filter(None, map(values.number, written)), default=None)
     if line_speed is not None and speed_kmh > line_speed:
         raise InvalidRequestError(f"{speed_kmh} km/h is above the line speed, {line_speed:g} km/h.")

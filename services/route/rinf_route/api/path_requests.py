@@ -22,7 +22,7 @@ def routes(service: RouteService) -> Api:
 
     @api.post("/v1/path-requests", action="path.create", roles=_APPLICANTS, status=201)
     def create_path_request(application: Application, caller: Caller) -> PathView:
-        """Check the train against its route on every running day, and work out its times. Nothing is sent yet."""
+        """Check the train against its route on every running day. Nothing is sent yet."""
         return office.create(application, caller)
 
     @api.get("/v1/path-requests", action="path.list", roles=_PARTIES)
@@ -42,7 +42,7 @@ def routes(service: RouteService) -> Api:
 
     @api.post("/v1/path-requests/{id}/steps", action="path.step", roles=_PARTIES)
     def take_path_step(id: str, step: Step, caller: Caller, request: Request) -> PathView:
-        """The applicant submits, accepts, declines or withdraws; a manager takes the rest for its own part."""
+        """The applicant submits, accepts, declines or withdraws; a manager answers for its own part."""
         note(request, step=step.step)
         return office.take(id, step, caller)
 

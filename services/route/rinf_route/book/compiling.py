@@ -12,6 +12,7 @@ from rinf_contracts.snapshot import Snapshot
 from rinf_route.answers.warnings import warnings
 from rinf_route.book.editions import marked, without_repeats
 from rinf_route.book.gradients import is_signed
+from rinf_route.book.joining import joined
 from rinf_route.book.lacks import lacks
 from rinf_route.book.model import BookRequest, Edition, Entry, RouteBook
 from rinf_route.book.points import point_entries
@@ -35,7 +36,7 @@ def route_book(service: "RouteService", request: BookRequest) -> RouteBook:
         snapshot = course.snapshot if request.since.as_of is None else service.snapshot(request.since.as_of)
         if snapshot.revision > course.snapshot.revision:
             raise InvalidRequestError(
-                f"The earlier edition's revision, {snapshot.revision}, is after this one's, {course.snapshot.revision}."
+                f"`since` is revision {snapshot.revision}, after the book's own, {course.snapshot.revision}."
             )
         earlier = _earlier(service, plan, replace(plan.query, on=request.since.on or plan.day), snapshot)
         since = _edition(service, snapshot.revision, request.since.on or plan.day)
@@ -50,13 +51,12 @@ def route_book(service: "RouteService", request: BookRequest) -> RouteBook:
         changes=sum(entry.change is not None for entry in shown),
         length_km=plan.length_km or 0.0,
         managers=list(dict.fromkeys(passage.section.manager for passage in plan.passages)),
-        vehicle=plan.vehicle and plan.vehicle.name,
+        vehicle=plan.vehicle.name if plan.vehicle else None,
         verdict=plan.verdict,
         warnings=[
             *(warning.text for warning in warnings(plan)),
             *(f"The route goes round: {r.words}." for r in plan.avoided),
         ],
-        restrictions=list(dict.fromkeys(r for passage in plan.passages for r in passage.restrictions)),
         entries=shown,
         lacking=list(lacks(course, all_entries)),
     )
@@ -73,16 +73,27 @@ def _earlier(service: "RouteService", plan: Plan, query: RouteQuery, snapshot: S
 
 def _entries(plan: Plan, course: Course, profiles: Profiles) -> list[Entry]:
     signed = {dataset: is_signed(course.snapshot, dataset) for dataset in {p.dataset for p in plan.passages}}
+    reversals = {w.element: [w.text] for w in warnings(plan) if w.code == "reversal"}
     found = list(point_entries(course, 0))
     for place, leg in enumerate(course.legs, 1):
         categories = profiles.of(leg.passage.section.manager).cant_deficiencies_mm
         cant_mm = category_of(
             train_of(plan.vehicle).whole.cant_deficiency_mm if plan.vehicle else None, categories
         )
-        own = section_entries(course, leg, cant_mm, signed=signed[leg.passage.dataset])
-        found += sorted(own, key=lambda entry: entry.distance_km)
+        found += section_entries(course, leg, cant_mm, signed=signed[leg.passage.dataset])
         found += point_entries(course, place)
-    return found
+        point = found[-1].element
+        found += (
+            Entry(
+                id=f"{point}/reversal",
+                kind="reversal",
+                element=point,
+                distance_km=round(leg.end_km, 3),
+                text=text,
+            )
+            for text in reversals.get(point, ())
+        )
+    return joined(sorted(found, key=lambda entry: entry.distance_km))
 
 
 def _edition(service: "RouteService", revision: int, day: date) -> Edition:

@@ -18,7 +18,9 @@ Anchor = Literal["start", "middle", "end"]
 _LEFT = 21 * mm
 _SIZE = 6.5
 _STRIP = 4.5 * mm
-_TINTS = tuple(map(HexColor, ("#d6e2f2", "#f3e3c3", "#d5ebdb", "#e6dcf0", "#e4e7ec")))
+_TINTS = tuple(
+    map(HexColor, ("#d6e2f2", "#f3e3c3", "#d5ebdb", "#e6dcf0", "#f6d9d6", "#cfeaec", "#eef0c2", "#dcdfe4"))
+)
 
 
 def diagram(book: RouteBook) -> Drawing:
@@ -33,9 +35,19 @@ def diagram(book: RouteBook) -> Drawing:
     return sheet.drawing
 
 
+def _brief(state: str) -> str:
+    return (
+        "; ".join(state.split("; ")[:2])
+        .replace("level ", "")
+        .replace("; class B:", " +")
+        .replace("No ETCS + ", "")
+    )
+
+
 class _Sheet:
     def __init__(self, book: RouteBook) -> None:
         self.drawing = Drawing(WIDTH, 80 * mm)
+        self._tints, self._legend_x = cycle(_TINTS), _LEFT
         self._length_km = max(book.length_km, 0.001)
         self._entries = [entry for entry in book.entries if entry.change != "removed"]
 
@@ -87,13 +99,17 @@ class _Sheet:
 
     def strip(self, title: str, kind: str, y: float) -> None:
         self._label(0, y + 4, title, GREY)
-        tints, chosen = cycle(_TINTS), dict[str, Color]()
+        chosen, named = dict[str, Color](), set[str]()
         for entry, left, right in self._stretches(kind):
-            if entry.text not in chosen:
-                chosen[entry.text] = next(tints)
-            self._box(left, y, right, _STRIP, chosen[entry.text])
-            if right - left > 8 * mm:
-                self._label(left + 2, y + 4, fitted(entry.text, right - left - 4, _SIZE))
+            words = _brief(entry.text)
+            if words not in chosen:
+                chosen[words] = next(self._tints)
+            self._box(left, y, right, _STRIP, chosen[words])
+            if stringWidth(words, FONT, _SIZE) <= right - left - 3:
+                self._label(left + 2, y + 4, words)
+                named.add(words)
+        for words in (words for words in chosen if words not in named):
+            self._explain(words, chosen[words])
 
     def marks(self, title: str, kind: str, y: float, colour: Color) -> None:
         self._label(0, y + 2, title, GREY)
@@ -109,6 +125,14 @@ class _Sheet:
         for km in (step * number for number in range(int(self._length_km / step) + 1)):
             self._line(self._x(km), y, self._x(km), y - 3, GREY, 0.5)
             self._label(self._x(km), y - 10, f"{km:g}", GREY, "middle")
+
+    def _explain(self, words: str, tint: Color) -> None:
+        """Under the axis, for a stretch that is too short for its name."""
+        left = self._legend_x
+        self._legend_x += 22 + stringWidth(words, FONT, _SIZE)
+        if self._legend_x <= WIDTH:
+            self._box(left, -4, left + 10, 7, tint)
+            self._label(left + 13, -3, words)
 
     def _of(self, kind: str) -> Sequence[Entry]:
         return [entry for entry in self._entries if entry.kind == kind]
@@ -143,4 +167,6 @@ class _Sheet:
 
     def _box(self, left: float, low: float, right: float, height: float, colour: Color) -> None:
         if right > left and height:
-            self.drawing.add(Rect(left, low, right - left, height, fillColor=colour, strokeColor=None))
+            box = Rect(left, low, right - left, height)
+            box.fillColor, box.strokeColor = colour, None
+            self.drawing.add(box)

@@ -69,7 +69,7 @@ def _in_words(old: Entry, new: Entry) -> str:
         () if old.kind == "platform" else (detail for detail in old.details if detail not in new.details)
     )
     return (
-        "; ".join(filter(None, (old.text, *details, moved and km_words(old.post_km, old.end_post_km))))
+        "; ".join(filter(None, (old.text, *details, km_words(old.post_km, old.end_post_km) if moved else "")))
         or "nothing"
     )
 

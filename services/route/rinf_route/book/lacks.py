@@ -6,6 +6,7 @@ The titles are shortened. Items that every route has, such as its sections and t
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from rinf_contracts.elements import POINT, SECTION, kind_of
 from rinf_contracts.nodes import Node
 from rinf_route.book.model import Entry, Lack
 from rinf_route.book.points import given
@@ -53,12 +54,23 @@ def _unpowered(leg: Leg) -> bool:
     return leg.passage.track is not None and facts_of(leg.passage.track).supply == (NOT_ELECTRIFIED,)
 
 
-def _recorded(*kinds: str, at: str = "") -> _Probe:
+def _recorded(kind: str) -> _Probe:
     """Lineside data does not say that it is complete, so only its absence can be told."""
 
     def probe(route: _Route) -> str | None:
-        found = any(entry.kind in kinds and entry.element.startswith(at) for entry in route.entries)
+        found = any(entry.kind == kind for entry in route.entries)
         return None if found else "none is recorded, which does not show that there is none"
+
+    return probe
+
+
+def _signals(element_kind: str) -> _Probe:
+    def probe(route: _Route) -> str | None:
+        within = [entry for entry in route.entries if kind_of(entry.element) == element_kind]
+        elements = {entry.element for entry in within}
+        signalled = {entry.element for entry in within if entry.kind == "signal"}
+        share = _share(len(elements - signalled), len(elements), f"{element_kind}s")
+        return share and share.replace("missing", "none is recorded")
 
     return probe
 
@@ -122,10 +134,10 @@ _SEPARATIONS = _either(
 _ITEMS: tuple[tuple[str, str, _Probe], ...] = (
     ("1.1", "Infrastructure manager's name", _never("its code is given")),
     ("2.2.1", "Loops, catch and trap points, access to sidings", _never("tracks and sidings are counted")),
-    ("2.2.3", "Fixed signals along the line", _recorded("signal", at="section")),
+    ("2.2.3", "Fixed signals along the line", _signals(SECTION)),
     ("2.3.1", "Name of location", _in_points("OPName", "points")),
     ("2.3.2", "Type of location", _in_points("OPType", "points")),
-    ("2.3.3", "Signals that protect danger points", _recorded("signal", at="point")),
+    ("2.3.3", "Signals that protect danger points", _signals(POINT)),
     ("2.3.4", "Plan of tracks and switches", _never()),
     (
         "2.3.5",

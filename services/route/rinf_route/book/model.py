@@ -47,6 +47,8 @@ class Entry(msgspec.Struct, kw_only=True, omit_defaults=True):
     # Rising in the direction of travel, unless `unsigned`: then the register gives only the steepness.
     gradient_mm_per_m: float | None = None
     unsigned: bool = False
+    # Several where ETCS outages merge.
+    restrictions: tuple[Restriction, ...] = ()
     longitude: float | None = None
     latitude: float | None = None
     change: Literal["added", "changed", "removed"] | None = None
@@ -79,7 +81,6 @@ class RouteBook(msgspec.Struct, frozen=True, kw_only=True):
     vehicle: str | None
     verdict: Verdict | None
     warnings: list[str]
-    restrictions: list[Restriction]
     # In running order.
     entries: list[Entry]
     lacking: list[Lack]

@@ -36,7 +36,7 @@ def point_entries(course: Course, place: int) -> Iterator[Entry]:
         latitude=latitude,
     )
     tracks = [track for node in nodes for track in node.all("OPTrack")]
-    for track, platform in ((track, one) for track in tracks for one in track.all("OPTrackPlatform")):
+    for track, platform in [(owner, one) for owner in tracks for one in owner.all("OPTrackPlatform")]:
         length, height = (
             ", ".join(given([platform], xml_id)) or "?" for xml_id in ("IPL_Length", "IPL_Height")
         )
@@ -65,6 +65,7 @@ def point_entries(course: Course, place: int) -> Iterator[Entry]:
             text,
             details=details,
             speed_kmh=restriction.speed_kmh,
+            restrictions=(restriction,),
             **posts,
         )
     for rule in LOCAL_RULES.at(course.snapshot, key, course.day):

@@ -1,5 +1,6 @@
 """The route book as a PDF."""
 
+import re
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -37,6 +38,7 @@ def print_book(book: RouteBook) -> bytes:
         *heading("Running order"),
         text(_KEY, NOTE),
         *running_order(book.entries),
+        *_platforms(book),
         *_gradients(book),
         *heading("What the register lacks"),
         text(
@@ -96,6 +98,28 @@ def _warnings(book: RouteBook) -> list[Flowable]:
     return [*heading("Warnings"), *map(text, book.warnings)] if book.warnings else []
 
 
+def _platforms(book: RouteBook) -> list[Flowable]:
+    rows = []
+    for point, following in by_point(book.entries):
+        by_height: dict[str, dict[str, None]] = {}
+        for entry in (e for e in following if e.kind == "platform" and e.change != "removed"):
+            track, length, height = entry.details
+            if (length, height) == ("?", "?"):
+                continue
+            by_height.setdefault(height, {})[
+                f"{track} ({length})".replace(" (", "\u00a0(").replace(" m)", "\u00a0m)")
+            ] = None
+        for number, (height, tracks) in enumerate(by_height.items()):
+            rows.append(("" if number else point.text, height, ", ".join(sorted(tracks, key=_in_order))))
+    columns = ("Point", "Height", "Tracks, with the usable length of their platform")
+    key = text("Those for which the register has a length or a height.", NOTE)
+    return [*heading("Platforms"), key, *table(columns, rows, (24, 14, 72))] if rows else []
+
+
+def _in_order(track: str) -> list[tuple[int, str]]:
+    return [(len(part) if part.isdecimal() else 0, part) for part in re.split(r"(\d+)", track)]
+
+
 def _gradients(book: RouteBook) -> list[Flowable]:
     rows = []
     for point, following in by_point(book.entries):
@@ -103,8 +127,7 @@ def _gradients(book: RouteBook) -> list[Flowable]:
             e for e in following if e.kind == "gradient" and e.post_km is not None and e.change != "removed"
         ]
         if steps := [next(alike) for _, alike in groupby(located, key=lambda entry: entry.text)]:
-            borrowed = "".join(f" ({detail.lower()})" for detail in steps[0].details)
-            rows.append((point.text + borrowed, ";  ".join(map(_step, steps))))
+            rows.append((point.text, ";  ".join([*map(_step, steps), *steps[0].details])))
     if not rows:
         return []
     key = text("Each km post, with the gradient in ‰ that begins there in the direction of travel.", NOTE)
@@ -113,5 +136,5 @@ def _gradients(book: RouteBook) -> list[Flowable]:
 
 def _step(entry: Entry) -> str:
     slope = entry.gradient_mm_per_m or 0
-    mark = "" if not slope else "±" if entry.unsigned else "↑" if slope > 0 else "↓"
+    mark = "→" if not slope else "±" if entry.unsigned else "↑" if slope > 0 else "↓"
     return f"{entry.post_km:.3f}\u00a0{mark}{abs(slope):g}"

@@ -1,7 +1,6 @@
 """The main table of the printed book: one row for each thing that the driver meets."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 from reportlab.lib.colors import Color
 from reportlab.platypus import Flowable
@@ -13,14 +12,13 @@ from rinf_route.pdf.text import BLUE, CELL, GREY, VERDICT_COLOURS, text
 
 AMBER = VERDICT_COLOURS["conditional"]
 _LABELS = {
-    "track": "Tracks",
-    "supply": "Supply",
-    "current": "Current",
-    "protection": "Protection",
-    "radio": "Radio",
-    "brakes": "Brakes",
-    "local_rule": "Local rules",
+    "supply": "Supply: ",
+    "radio": "Radio: ",
+    "local_rule": "Local rules: ",
 }
+# These stand beside their point, or in a table of their own, unless they are marked as changed.
+_BESIDE = ("line", "track", "current", "radio", "brakes")
+_APART = ("gradient", "platform")
 _STRONG = (
     "supply",
     "protection",
@@ -28,13 +26,14 @@ _STRONG = (
     "lowered_pantograph_area",
     "non_stopping_area",
     "level_border",
+    "reversal",
 )
 _MARKS = {"added": "NEW", "changed": "CHANGED", "removed": "GONE"}
 
 
 def running_order(entries: Sequence[Entry]) -> list[Flowable]:
     columns = ("Distance", "km post", "km/h", "‰", "In running order", "Notes")
-    return table(columns, _rows(entries), (15, 17, 12, 12, 62, 56))
+    return table(columns, _rows(entries), (17, 18, 11, 11, 53, 64))
 
 
 def by_point(entries: Sequence[Entry]) -> Iterator[tuple[Entry, list[Entry]]]:
@@ -52,40 +51,45 @@ def _rows(entries: Sequence[Entry]) -> Iterator[list[object]]:
             (e for e in standing if e.kind == "speed" and e.distance_km == point.distance_km), None
         )
         speed = at_point or speed
-        platforms = [entry for entry in standing if entry.kind == "platform"]
+        own_rows = [entry for entry in following if _has_row(entry, point, at_point)]
+        beside = (_words(entry) for entry in standing if entry.kind in _BESIDE and entry not in own_rows)
+        about = "; ".join(filter(None, [*point.details, _platforms(standing)]))
         yield [
-            f"{point.distance_km:.1f}",
+            f"{point.distance_km:.1f}" if point.change != "removed" else "",
             _posts(point, "= "),
             _speed(speed, new=at_point is not None) if point.change != "removed" else "",
             _steepest([entry for entry in standing if entry.kind == "gradient"]),
             _what(point, point.text, bold=True, colour=BLUE),
-            text(
-                "\n".join(filter(None, ["; ".join(point.details), _platforms(platforms), _before(point)])),
-                CELL,
-                colour=GREY,
-            ),
+            _notes(about, ". ".join(beside), _before(point)),
         ]
-        for entry in following:
-            folded = entry.kind in ("gradient", "platform") or (entry is at_point and not entry.details)
-            if entry.change == "changed" or (entry.change and point.change is None) or not folded:
-                yield _row(entry, point)
+        for entry in own_rows:
+            yield _row(entry, point)
             if entry.kind == "speed" and entry.change != "removed":
                 speed = entry
 
 
+def _has_row(entry: Entry, point: Entry, first_speed: Entry | None) -> bool:
+    if entry.change == "changed" or (entry.change and point.change is None):
+        return True
+    return entry.kind not in (*_BESIDE, *_APART) and (entry is not first_speed or bool(entry.details))
+
+
+def _words(entry: Entry) -> str:
+    return entry.text if entry.text.startswith("Local") else _LABELS.get(entry.kind, "") + entry.text
+
+
+def _notes(*lines: str) -> Flowable:
+    return text("\n".join(filter(None, lines)), CELL, colour=GREY)
+
+
 def _row(entry: Entry, point: Entry) -> list[object]:
-    restricted = entry.kind == "restriction"
-    words = (
-        f"{_LABELS[entry.kind]}: {entry.text}"
-        if entry.kind in _LABELS and entry.text[:5] != "Local"
-        else entry.text
-    )
+    restricted, words = entry.kind == "restriction", _words(entry)
     distances = [
         f"{entry.distance_km:.1f}",
         *([f"to {entry.end_distance_km:.1f}"] if entry.end_distance_km else []),
     ]
     at_point = entry.distance_km == point.distance_km and not entry.end_distance_km
-    where = "" if entry.placed else "Somewhere before the next point"
+    where = "" if entry.placed else "Before the next point; its place is not known"
     notes = () if entry.kind == "platform" else entry.details
     return [
         "" if at_point or entry.change == "removed" else "\n".join(distances),
@@ -93,7 +97,7 @@ def _row(entry: Entry, point: Entry) -> list[object]:
         _speed(entry, new=True) if entry.kind == "speed" or entry.speed_kmh is not None else "",
         "",
         _what(entry, words, bold=restricted or entry.kind in _STRONG, colour=RED if restricted else None),
-        text("\n".join(filter(None, [where, *notes, _before(entry)])), CELL, colour=GREY),
+        _notes(where, *notes, _before(entry)),
     ]
 
 
@@ -134,10 +138,6 @@ def _steepest(gradients: Sequence[Entry]) -> str:
     )
 
 
-def _platforms(platforms: Sequence[Entry]) -> str:
-    """By height: each track with its platform's length."""
-    told = []
-    for height, alike in groupby(sorted(platforms, key=lambda p: p.details[2]), key=lambda p: p.details[2]):
-        lengths = dict.fromkeys(f"{one.details[0]}: {one.details[1]}" for one in alike)
-        told.append(f"Platforms {height} high, by track: {', '.join(lengths)}")
-    return "\n".join(told)
+def _platforms(entries: Sequence[Entry]) -> str:
+    count = sum(entry.kind == "platform" for entry in entries)
+    return f"{count} platform{'s' * (count > 1)}" if count else ""

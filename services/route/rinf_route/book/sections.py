@@ -18,6 +18,7 @@ from rinf_route.running.speeds import Band, bands
 
 # These show as speeds and gradients.
 _SHOWN_OTHERWISE = ("speed_profile", "gradient")
+_NEAR_KM = 20
 _TUNNEL_FACTS = {
     "ITU_Length": "{}",
     "ITU_FireCatReq": "fire category {}",
@@ -43,11 +44,12 @@ def section_entries(course: Course, leg: Leg, cant_deficiency_mm: float, *, sign
         yield from (_speed(leg, band, cant_deficiency_mm) for band in bands(leg))
     yield from _gradients(leg, signed)
     yield from (
-        _tunnel(leg, tunnel) for tunnel in (leg.passage.track.all("SOLTunnel") if leg.passage.track else ())
+        _tunnel(course, leg, tunnel)
+        for tunnel in (leg.passage.track.all("SOLTunnel") if leg.passage.track else ())
     )
     yield from _separations(leg)
     yield from (_lineside(leg, item) for item in leg.lineside if item.kind not in _SHOWN_OTHERWISE)
-    yield from (_restriction(leg, restriction) for restriction in leg.restrictions)
+    yield from (_restriction(leg, restriction) for restriction in _ahead(leg))
     for rule in LOCAL_RULES.at(course.snapshot, leg.passage.section.key, course.day):
         yield _entry(
             leg,
@@ -114,7 +116,7 @@ def _speed(leg: Leg, band: Band, cant_deficiency_mm: float) -> Entry:
         leg,
         "speed",
         f"{band.start_km - leg.start_km:.3f}" if inside else "",
-        f"{speed_kmh:g} km/h" if speed_kmh else f"Speed {NOT_IN_REGISTER}",
+        f"Speed {speed_kmh:g} km/h" if speed_kmh else f"Speed {NOT_IN_REGISTER}",
         (band.start_km,),
         details=(f"By cant deficiency: {profiles}",) if profiles else (),
         speed_kmh=speed_kmh,
@@ -138,17 +140,26 @@ def _gradients(leg: Leg, signed: bool) -> Iterator[Entry]:
         )
 
 
-def _tunnel(leg: Leg, tunnel: Node) -> Entry:
+def _tunnel(course: Course, leg: Leg, tunnel: Node) -> Entry:
     ends = (tunnel.child(tag) for tag in ("SOLTunnelStart", "SOLTunnelEnd"))
     one, other = (decimal(end.get("Kilometer")) if end else None for end in ends)
     if one is None or other is None or one == other:
         return _entry(leg, "tunnel", part_id(tunnel), tunnel_words(tunnel), None)
-    reach = leg.reach(leg.along.stretch(one, other))
+    # A tunnel can run on into the next section, and some files declare it in a neighbouring one.
+    line = leg.passage.section.id.line
+    near = (
+        o
+        for o in course.legs
+        if o.passage.section.id.line == line and abs(o.start_km - leg.start_km) <= _NEAR_KM
+    )
+    kms = [km for o in (leg, *near) for km in o.reach(o.along.stretch(one, other)) or ()]
+    reach = (min(kms), max(kms)) if kms and max(kms) - min(kms) <= 2 * abs(one - other) else None
+    reach = reach or leg.reach(leg.along.stretch(one, other))
     return _entry(leg, "tunnel", part_id(tunnel), tunnel_words(tunnel), reach, **_posts(leg, one, other))
 
 
 def _separations(leg: Leg) -> Iterator[Entry]:
-    """Their particulars are text, such as `length 74 + switch off breaker Y + lower pantograph N + km 2.150`."""
+    """They are written as `length 74 + switch off breaker Y + lower pantograph N + km 2.150`."""
     for noun, (flag_id, info_id) in _SEPARATIONS.items():
         infos = [value.value or "" for value in leg.given(info_id) if has_value(value)]
         for number, info in enumerate(infos or ([""] if "yes" in words(leg, flag_id) else [])):
@@ -175,15 +186,25 @@ def _lineside(leg: Leg, item: LinesideItem) -> Entry:
     )
 
 
+def _ahead(leg: Leg) -> list[Restriction]:
+    """Those of every track, since the signaller may send the train over another than the book's."""
+    passage = leg.passage
+    return [
+        r for r in passage.section.restrictions if r.section and r.concerns(None, forward=passage.forward)
+    ]
+
+
 def _restriction(leg: Leg, restriction: Restriction) -> Entry:
-    text = restriction.what + (": run without ETCS" if restriction.kind == "etcs_outage" else "")
+    own = restriction in leg.restrictions
+    track = f" on track {restriction.track}{'' if own else ' only'}" if restriction.track else ""
     return _entry(
         leg,
         "restriction",
         restriction.id or "",
-        text,
+        restriction.what + track,
         leg.reach_of(restriction),
         details=restriction_details(restriction),
-        speed_kmh=restriction.speed_kmh,
+        speed_kmh=restriction.speed_kmh if own else None,
+        restrictions=(restriction,),
         **_posts(leg, restriction.from_km, restriction.to_km),
     )

@@ -34,13 +34,18 @@ def _line(leg: Leg) -> str:
 def _track(leg: Leg) -> str:
     passage = leg.passage
     if passage.track is None:
-        return NOT_IN_REGISTER
+        return f"Track {NOT_IN_REGISTER}"
     count = max(len(node.all("SOLTrack")) for _, node in passage.section.declarations)
-    layout = {1: "Single track", 2: "Double track"}.get(count, f"{count} tracks")
     ahead, back = (runs(passage.track, forward=way) for way in (passage.forward, not passage.forward))
-    if ahead is False:
-        return f"{layout}; running against the normal direction"
-    return layout + ("" if ahead is None or count == 1 else "; used both ways" if back else "; one way each")
+    layout = {1: "Single track", 2: "Double track"}.get(count, f"{count} tracks")
+    way = (
+        " against its normal direction"
+        if ahead is False
+        else " (both ways)"
+        if back and ahead and count > 1
+        else ""
+    )
+    return f"{layout}, on track {passage.track_id or '?'}{way}"
 
 
 def _supply(leg: Leg) -> str:
@@ -62,7 +67,7 @@ def _current(leg: Leg) -> str:
 
 def _protection(leg: Leg) -> str:
     if leg.passage.track is None:
-        return NOT_IN_REGISTER
+        return f"Train protection {NOT_IN_REGISTER}"
     facts = facts_of(leg.passage.track)
     levels, class_b = (
         [name for name in names if name != "none"] for names in (facts.etcs_levels, facts.class_b_systems)
@@ -103,7 +108,9 @@ def _radio(leg: Leg) -> str:
 
 
 def _brakes(leg: Leg) -> str:
-    return _labelled(leg, {"ILR_EddyCurrentBrakes": "Eddy current {}", "ILR_MagneticBrakes": "magnetic {}"})
+    return _labelled(
+        leg, {"ILR_EddyCurrentBrakes": "Eddy current brake {}", "ILR_MagneticBrakes": "magnetic brake {}"}
+    )
 
 
 STATES: dict[str, Callable[[Leg], str]] = {

@@ -95,7 +95,7 @@ class _Journey:
             yield from self._too_slow(course)
 
     def _passage(self, place: int) -> Passage | None:
-        """With the restrictions that hold between the train's arrival at one end and departure from the other."""
+        """With the restrictions that hold from the arrival at one end to the departure from the other."""
         planned, zone = self._request.sections[place], self._zones[place]
         times_min = (
             math.floor(self._calls[place].arrival_min),
@@ -126,7 +126,7 @@ class _Journey:
             yield from ((point_key(point.id), f"{point}: {in_words(outcome)}") for outcome in barring)
 
     def _too_slow(self, course: Course) -> Iterator[tuple[str, str]]:
-        """The supplements are there to absorb a loss. It is a fault only where they cannot, between two stops."""
+        """A loss of time is a fault only where the supplements between two stops cannot absorb it."""
         application, calls = self._request.application, self._calls
         stops = [place for place, call in enumerate(calls) if call.stop]
         dwells = dict.fromkeys(stops, 0.0)

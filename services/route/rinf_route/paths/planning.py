@@ -32,7 +32,7 @@ def planned(
     profiles: Profiles,
     state_of: StateOf,
 ) -> PathRequest:
-    """The route is that of the first running day. It goes round closures only if the train would meet them."""
+    """The route is that of the first running day. It goes round the closures that hold during the run."""
     start_min = minutes_of(application.departure)
     plan = planner.plan(_query(application, start_min, start_min + 1), application.vehicle, snapshot)
     _, calls = _timed(plan, application, profiles)
@@ -101,7 +101,8 @@ def _timed(plan: Plan, application: Application, profiles: Profiles) -> tuple[Es
             earliest_min = start_min + timing.departure_min
             if (wanted_min := nearest(stop.departure, earliest_min)) < earliest_min:
                 raise InvalidRequestError(
-                    f"The train cannot leave {stop.point} at {stop.departure}: the earliest is {clock_of(earliest_min)}."
+                    f"The train cannot leave {stop.point} at {stop.departure}: "
+                    f"the earliest is {clock_of(earliest_min)}."
                 )
             start_min += wanted_min - earliest_min
         calls.append(

@@ -108,10 +108,11 @@ def after_manager_step(request: PathRequest, step: Step, manager: str, profiles:
             raise InvalidRequestError(f"{request.title} has no part {step.part} that is manager {manager}'s.")
         own = [index for index in own if index == step.part - 1]
     if not own:
+        others = ", ".join(open_steps(request, applicant=False, manager=manager)) or "nothing"
         progress = ", ".join(part.progress for part in request.parts if part.manager == manager)
         raise ConflictError(
-            f"{request.title} is {request.status} and the part of {manager} is {progress}, so `{step.step}` is "
-            f"not open. Open now: {', '.join(open_steps(request, applicant=False, manager=manager)) or 'nothing'}."
+            f"{request.title} is {request.status} and the part of {manager} is {progress}, "
+            f"so `{step.step}` is not open. Open now: {others}."
         )
     if len(own) > 1 and (step.departure or step.arrival):
         raise InvalidRequestError(

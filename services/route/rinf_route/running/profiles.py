@@ -81,7 +81,7 @@ class ProfileSettings(msgspec.Struct, frozen=True):
 
 
 def configured() -> Profiles:
-    """RINF_OPERATING_RULES names a JSON file of profiles by manager code. A rule left out is the Czech one."""
+    """From the JSON file of profiles by manager code, if one is set. A rule left out is the Czech one."""
     path = load(ProfileSettings).operating_rules
     if path is None:
         return Profiles()
