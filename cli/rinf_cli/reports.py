@@ -26,7 +26,9 @@ def print_findings(findings: Sequence[Finding], limit: int, more: str = "--limit
     rows = []
     for finding in findings[:limit]:
         detail = finding.occurrences[0].detail if finding.occurrences else None
-        first = ", ".join(filter(None, (finding.line and f"line {finding.line}", finding.element, detail)))
+        first = ", ".join(
+            filter(None, (f"line {finding.line}" if finding.line else None, finding.element, detail))
+        )
         rows.append((finding.severity, finding.code, finding.count, finding.message, first))
     if rows:
         print_table(("Severity", "Code", "Times", "Finding", "First at"), rows)

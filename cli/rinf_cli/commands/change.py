@@ -51,7 +51,12 @@ def change(
     data: Data = None,
     as_json: Json = False,
 ) -> None:
-    target = {"point": point, "section": section and _section(section), "track": track, "siding": siding}
+    target: dict[str, Any] = {
+        "point": point,
+        "section": section and _section(section),
+        "track": track,
+        "siding": siding,
+    }
     target |= {"tunnel": tunnel, "platform": platform}
     target |= {"valid_from": valid_from and str(valid_from), "valid_to": valid_to and str(valid_to)}
     operations = [target | op for op in _operations(set_ or [], clear or [], withdraw=withdraw)]

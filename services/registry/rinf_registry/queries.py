@@ -88,9 +88,9 @@ class Queries:
             raise NotFoundError(f"{key} was withdrawn for all of its days. Its history remains.")
         ends = SectionId.parse(id_of(key)) if kind_of(key) == SECTION else None
         atlas = Atlas(self._mirror.records(map(point_key, ends[1:]), revision) if ends else (), day)
+        about = summary(Hit(key, shown or latest), atlas)
         return ElementView(
-            **_fields(summary(Hit(key, shown or latest), atlas))
-            | {"validity": _days(days_with_data(records))},
+            **_fields(msgspec.structs.replace(about, validity=_days(days_with_data(records)))),
             revision=revision,
             on=day,
             declarations=[declaration_view(declaration) for declaration in shown],

@@ -103,5 +103,5 @@ def _pass_over_replayed(connection: sa.Connection, submissions: Sequence[Submiss
     for index, submission in enumerate(submissions):
         if submission.id == mark.after_id or submission.received_at > mark.recorded_at:
             connection.execute(resume.delete())
-            return index + (submission.id == mark.after_id)
+            return index + 1 if submission.id == mark.after_id else index
     return len(submissions)

@@ -53,7 +53,7 @@ class DeclarationView(msgspec.Struct, frozen=True):
 
 
 class ElementView(Summary, frozen=True, kw_only=True):
-    """`validity` is all the days on which the element is in force, and `declarations` its content `on` one."""
+    """`validity` is all the days on which it is in force, and `declarations` its content `on` one."""
 
     revision: int
     on: date
