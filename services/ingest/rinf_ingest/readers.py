@@ -1,13 +1,24 @@
 """Picks the reader for a file, by its content."""
 
+import re
+import zipfile
+from itertools import chain
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-import msgspec
-
+from rinf_contracts.decoding import marked_encoding
+from rinf_contracts.errors import UnreadableError
 from rinf_contracts.xml_reader import read_xml
 from rinf_ingest.archives import Progress, open_xml
 from rinf_ingest.documents import Document
+from rinf_ingest.read_options import ReadOptions
+
+__all__ = ["Incoming", "ReadOptions", "read_document"]
+
+_OLE_MAGIC = b"\xd0\xcf\x11\xe0"
+_TURTLE = re.compile(
+    r"(?:\s*+#[^\r\n]*+)*+\s*+(?:@(?:prefix|base|version)\s|(?i:prefix\s+[\w.-]*:|base\s+<)|_:\w|<(?:https?|urn):)"
+)
 
 
 class Incoming(NamedTuple):
@@ -17,18 +28,58 @@ class Incoming(NamedTuple):
     path: Path
 
 
-class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
-    """What a file may leave open, and its sender then states."""
-
-    encoding: str | None = None
-    member_state: str | None = None
-    edition: Literal["2011", "2014", "2019"] | None = None
-    decimal_mark: Literal["point", "comma"] | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
-
-
 def read_document(
     incoming: Incoming, options: ReadOptions, max_bytes: int, progress: Progress | None = None
 ) -> Document:
+    # The readers of sheets and Turtle are imported where they are needed, so that XML starts fast.
+    if is_workbook(incoming):
+        from rinf_ingest.sheets.reading import read_xlsx
+
+        with incoming.path.open("rb") as file:
+            return read_xlsx(file, incoming.name, options, max_bytes)
     with open_xml(incoming.path, incoming.name, max_bytes, progress) as content:
-        return Document(*read_xml(content.chunks, content.name, options.encoding))
+        head = next(content.chunks, b"")
+        chunks = chain([head] if head else [], content.chunks)
+        kind = _kind_of(head, content.name)
+        if kind == "xml":
+            return Document(*read_xml(chunks, content.name, options.encoding))
+        data = b"".join(chunks)
+    if kind == "turtle":
+        from rinf_ingest.rdf.reading import read_turtle
+
+        return read_turtle(data, content.name, options)
+    from rinf_ingest.sheets.reading import read_csv
+
+    return read_csv(data, content.name, options, max_bytes)
+
+
+def is_workbook(incoming: Incoming) -> bool:
+    """Whether it is xlsx. Other kinds of workbook are refused with advice."""
+    with incoming.path.open("rb") as file:
+        magic = file.read(len(_OLE_MAGIC))
+    names = []
+    if magic.startswith(b"PK"):
+        try:
+            with zipfile.ZipFile(incoming.path) as archive:
+                names = archive.namelist()
+        except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
+            return False
+    if magic == _OLE_MAGIC or "xl/workbook.bin" in names or {"mimetype", "content.xml"} <= set(names):
+        raise UnreadableError(
+            f"{incoming.name} is an xls, xlsb or ods file, or has a password. Save it as xlsx, without one."
+        )
+    return "xl/workbook.xml" in names
+
+
+def _kind_of(head: bytes, name: str) -> Literal["xml", "turtle", "csv"]:
+    """What is none of them goes to the XML reader, which says so."""
+    text = head.decode(marked_encoding(head) or "latin-1", errors="replace").lstrip()
+    if _TURTLE.match(text):
+        return "turtle"
+    if (
+        text.startswith(("<", "{", "%PDF"))
+        or "\x00" in text[:1000]
+        or name.lower().endswith((".xml", ".xml)"))
+    ):
+        return "xml"
+    return "csv" if re.search(r"[,;\t|]", text) or name.lower().endswith(".csv") else "xml"

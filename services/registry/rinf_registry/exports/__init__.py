@@ -26,6 +26,10 @@ FORMATS = {
     "xml": Format(".xml", "application/xml", "plain.xml"),
     "json": Format(".json", "application/json", "plain.json"),
     "geojson": Format(".geojson", "application/geo+json", "plain.geojson"),
+    "csv": Format(".csv", "text/csv; charset=utf-8", "sheets.table"),
+    "xlsx": Format(
+        ".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "sheets.xlsx"
+    ),
 }
 
 

@@ -1,0 +1,1 @@
+"""The layout of spreadsheets, which import and export share."""

@@ -1,0 +1,1 @@
+"""Reads xlsx and CSV files as people save them."""
