@@ -17,6 +17,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +48,7 @@ _VEHICLES = (
 
 class User:
     def __init__(self, client: httpx.Client, tokens: Tokens, role: Role, org: str) -> None:
-        self._client, self._sign_in = client, lambda: tokens(role, org)
+        self._client, self._sign_in = client, partial(tokens, role, org)
         self._token, self._signed_in_at = self._sign_in(), time.monotonic()
 
     @property
@@ -67,6 +68,7 @@ class Workload:
         self._random = random.Random(777)
         self.sections, self._points = (list(_search(client, kind)) for kind in ("section", "point"))
         self._ends = sorted({section["start"] for section in self.sections} & {p["id"] for p in self._points})
+        self.changed = [section for section in self.sections if MANAGER in section["managers"]]
         self._day = datetime.now(UTC).date()
 
     def subscription(self) -> Json:
@@ -91,7 +93,7 @@ class Workload:
 
     def change(self, label: str, section: Json | None = None) -> Json:
         """A future speed; or, one time in five, a gauge that stops every train and has detours looked for."""
-        section = section or self._random.choice(self.sections)
+        section = section or self._random.choice(self.changed)
         blocking = self._random.random() < 0.2
         parameter, value = (
             ("ITP_NomGauge", 1000) if blocking else ("IPP_MaxSpeed", self._random.randint(11, 19))
@@ -111,7 +113,7 @@ class Workload:
 def measure(
     url: str, tokens: Tokens, subscriptions: int = 10_000, changes: int = 200, burst: int = 2000
 ) -> list[Reading]:
-    """Every subscription has a webhook. One more undertaking follows the whole network on its event stream."""
+    """Every subscription has a webhook. One more undertaking follows it all on its event stream."""
     sent: dict[str, float] = {}
     streamed: dict[str, tuple[float, Json]] = {}
     called: list[tuple[float, bytes]] = []
@@ -126,7 +128,7 @@ def measure(
 
         _subscribe_all(client, tokens, work, subscriptions, hook.url)
         # Watches are taken in order, so a verdict on this last one shows that all are in.
-        probe, section = User(client, tokens, Role.UNDERTAKING, "probe"), work.sections[0]
+        probe, section = User(client, tokens, Role.UNDERTAKING, "probe"), work.changed[0]
         probe.post("/v1/subscriptions", {"manager": MANAGER})
         route = {"from": section["start"], "to": section["end"]}
         probe.post("/v1/subscriptions", {"route": route, "vehicle": _VEHICLES[1]})
@@ -160,7 +162,7 @@ def measure(
 
 def _search(client: httpx.Client, kind: str) -> Iterator[Json]:
     offset = 0
-    query = {"dataset": DATASET, "kind": kind, "limit": 1000}
+    query: Json = {"dataset": DATASET, "kind": kind, "limit": 1000}
     while (
         items := client.get("/v1/search", params={**query, "offset": offset})
         .raise_for_status()

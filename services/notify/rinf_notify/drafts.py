@@ -64,7 +64,8 @@ class Draft:
 
 
 def _first_day(changes: list[AnnouncedChange], verdicts: Iterable[WatchedVerdict]) -> date | None:
-    days = {one.valid_from for one in (*changes, *(c for verdict in verdicts for c in verdict.changes))}
+    days = {change.valid_from for change in changes}
+    days |= {change.valid_from for verdict in verdicts for change in verdict.changes}
     return None if None in days else min(filter(None, days), default=None)
 
 

@@ -98,7 +98,7 @@ def _verdict_change(change: VerdictChange) -> str:
     text = f"The route goes from {_turn(change).replace('→', 'to')}" + (f": {reasons}." if reasons else ".")
     if detour := change.detour:
         via = f" via {', '.join(detour.via)}" if detour.via else ""
-        verdict = f", {detour.verdict}" if detour.verdict else ""
+        verdict = f" (verdict: {detour.verdict})" if detour.verdict else ""
         return f"{text} Another route on {detour.on}: {detour.length_km:.1f} km{via}{verdict}."
     if change.after in ("closed", "incompatible"):
         return f"{text} No other route was found."

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from rinf_notify.delivery import queue
+from rinf_notify.delivery.errors import DeliveryError
 from rinf_notify.delivery.queue import LEASE, Outcome, Parcel, Receiver
 from rinf_notify.delivery.receivers import Channel
-from rinf_notify.delivery.sockets import DeliveryError
 from rinf_notify.model import Notification
 from rinf_notify.queries import count
 from rinf_notify.schema import deliveries

@@ -11,9 +11,9 @@ from email.utils import format_datetime, parseaddr
 
 from rinf_contracts.errors import InvalidRequestError
 from rinf_notify import wording
+from rinf_notify.delivery.errors import DeliveryError, cause_of
 from rinf_notify.delivery.queue import Receiver
 from rinf_notify.delivery.receivers import Channel
-from rinf_notify.delivery.sockets import DeliveryError, cause_of
 from rinf_notify.model import Notification
 from rinf_notify.settings import NotifySettings
 from rinf_runtime.context import Clock

@@ -3,18 +3,21 @@
 import base64
 import hmac
 import http.client
+import io
 import socket
 import ssl
 import time
 from collections.abc import Sequence
+from contextlib import closing
 from functools import cached_property
+from typing import Any
 
 import msgspec
 
 from rinf_contracts.errors import InvalidRequestError
+from rinf_notify.delivery.errors import DeliveryError, cause_of
 from rinf_notify.delivery.guard import Guard, Target
 from rinf_notify.delivery.queue import Receiver
-from rinf_notify.delivery.sockets import DeliveryError, cause_of, deadline
 from rinf_notify.model import Notification
 
 _MOST_ADDRESSES_TRIED = 4
@@ -28,6 +31,25 @@ def signed_headers(secret: str, message_id: str, sent_at_s: int, body: bytes) ->
         "webhook-timestamp": str(sent_at_s),
         "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
     }
+
+
+class _Incoming(io.RawIOBase):
+    """An answer with one deadline. A socket's own is for each read, which a byte now and then would meet."""
+
+    def __init__(self, connection: socket.socket, timeout_s: float) -> None:
+        self._connection, self._ends = connection, time.monotonic() + timeout_s
+
+    def makefile(self, _mode: str) -> io.BufferedReader:
+        return io.BufferedReader(self)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if (left_s := self._ends - time.monotonic()) <= 0:
+            raise TimeoutError
+        self._connection.settimeout(left_s)
+        return self._connection.recv_into(buffer)
 
 
 class Webhooks:
@@ -58,20 +80,17 @@ class Webhooks:
         return ssl.create_default_context()
 
     def _post(self, target: Target, headers: dict[str, str], body: bytes) -> int:
-        client = http.client.HTTPConnection(target.host, target.port)
-        client.default_port, client.auto_open = (443 if target.tls else 80), 0
-        with self._connect(target) as plain, deadline(plain, self._timeout_s):
-            try:
-                client.sock = (
-                    self._tls.wrap_socket(plain, server_hostname=target.host) if target.tls else plain
-                )
-                own = {"Content-Type": "application/json", "User-Agent": "rinf", "Connection": "close"}
-                client.request("POST", target.path, body, own | headers)
-                with client.getresponse() as answer:
-                    status = answer.status
-            finally:
-                client.close()
-        return status
+        with closing(http.client.HTTPConnection(target.host, target.port)) as client:
+            client.default_port, client.auto_open = (443 if target.tls else 80), 0
+            client.sock = self._connect(target)
+            if target.tls:
+                client.sock = self._tls.wrap_socket(client.sock, server_hostname=target.host)
+            own = {"Content-Type": "application/json", "User-Agent": "rinf", "Connection": "close"}
+            client.request("POST", target.path, body, own | headers)
+            incoming: Any = _Incoming(client.sock, self._timeout_s)
+            with http.client.HTTPResponse(incoming) as answer:
+                answer.begin()
+                return answer.status
 
     def _connect(self, target: Target) -> socket.socket:
         *first, last = target.addresses[:_MOST_ADDRESSES_TRIED]
