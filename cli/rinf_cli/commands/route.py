@@ -71,6 +71,7 @@ def find_route(
             period = system.route.check_period(PeriodRequest(until=until, **question))
             print_json(period) if as_json else print_period(period)
             raise typer.Exit(0 if period.periods and all(days.usable for days in period.periods) else 1)
+        system.route.planner.one_off = not alternatives
         plan = system.route.plan(RouteRequest(alternatives=alternatives, **question))
         if form and plan.found:
             write_output(output, export(plan, form, detail=detail))

@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -19,10 +18,8 @@ from rinf_route.network.points import Point
 from rinf_route.passages import Barrier, Passage
 from rinf_route.plans import Plan, Visit
 from rinf_route.search.alternatives import alternatives
+from rinf_route.search.graph import Graph
 from rinf_runtime.caches import Recent
-
-if TYPE_CHECKING:
-    from rinf_route.search.graph import Graph
 
 _NO_MINUTES = range(0)
 
@@ -30,6 +27,8 @@ _NO_MINUTES = range(0)
 class Planner:
     def __init__(self, today: Callable[[], date]) -> None:
         self._today = today
+        # For a process that finds one route and ends: it searches without importing scipy.
+        self.one_off = False
         self._networks: Recent[tuple[Snapshot, date, range], Network] = Recent(16)
         self._judges: Recent[Terms, Judge] = Recent(64)
         self._graphs: Recent[tuple[Network, Terms, bool], Graph] = Recent(64)
@@ -52,7 +51,7 @@ class Planner:
             return Plan(query, vehicle, network, notice=snapshot.notice(network.day))
         query = resolved(query, network)
         graph = self.graph(network, terms_of(query, vehicle), fastest=query.prefer == "fastest")
-        search = _Search(graph, query)
+        search = _Search(graph, query, self.one_off)
         plan = search.best(alternatives)
         if explain and not (plan.found or plan.nearest):
             plan.notice = why_unjoined(network, search.waypoints, query.avoid)
@@ -75,12 +74,10 @@ class Planner:
     def judge(self, terms: Terms) -> Judge:
         return self._judges.get(terms) or self._judges.put(terms, Judge(terms))
 
-    def graph(self, network: Network, terms: Terms, *, fastest: bool = False) -> "Graph":
+    def graph(self, network: Network, terms: Terms, *, fastest: bool = False) -> Graph:
         key = network, terms, fastest
         if graph := self._graphs.get(key):
             return graph
-        from rinf_route.search.graph import Graph
-
         with self._building:
             alike = [g for g in self._graphs.values() if (g.judge.terms, g.fastest) == (terms, fastest)]
             base = min(
@@ -91,10 +88,11 @@ class Planner:
                 key, Graph(network, judge, fastest=fastest, base=base)
             )
 
-    def _name_avoided(self, plan: Plan, graph: "Graph") -> None:
+    def _name_avoided(self, plan: Plan, graph: Graph) -> None:
         network, judge = plan.network, graph.judge
         permanent = self.network(network.snapshot, network.day, _NO_MINUTES)
-        usual = _Search(self.graph(permanent, judge.terms, fastest=graph.fastest), plan.query).path() or ()
+        unrestricted = self.graph(permanent, judge.terms, fastest=graph.fastest)
+        usual = _Search(unrestricted, plan.query, self.one_off).path() or ()
         now = (
             judge.passage(section, network.day, passage.forward, passage.gauge_mm)
             for passage in usual
@@ -149,13 +147,13 @@ def _gap(network: Network, snapshot: Snapshot, day: date) -> tuple[bool, int]:
 
 
 class _Search:
-    def __init__(self, graph: "Graph", query: RouteQuery) -> None:
-        self._graph, self._query, self._network = graph, query, graph.network
+    def __init__(self, graph: Graph, query: RouteQuery, plain: bool) -> None:
+        self._graph, self._query, self._network, self._plain = graph, query, graph.network, plain
         self.waypoints = [query.origin, *(query.via or query.stops), query.destination]
         self._avoid = set(query.avoid)
 
     def path(self) -> list[Passage] | None:
-        return self._graph.search(self.waypoints, self._avoid)
+        return self._graph.search(self.waypoints, self._avoid, plain=self._plain)
 
     def best(self, others: int) -> Plan:
         while (path := self.path()) is not None:
@@ -180,7 +178,7 @@ class _Search:
     def _none(self) -> Plan:
         query, network = self._query, self._network
         plan = Plan(query, self._graph.judge.terms.vehicle, network)
-        path = self._graph.search(self.waypoints, query.avoid, through_barriers=True)
+        path = self._graph.search(self.waypoints, query.avoid, through_barriers=True, plain=self._plain)
         if path is not None:
             plan.nearest = self._along(path, found=False)
         return plan

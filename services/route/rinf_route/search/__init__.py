@@ -1,1 +1,1 @@
-"""Finding routes. Only `topology` and `graph` need numpy and scipy."""
+"""Finding routes. Only `topology` and `compiled` need numpy and scipy."""

@@ -1,12 +1,9 @@
 """Routes that differ clearly from the best one, found by making the sections already used dearer."""
 
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING
 
 from rinf_route.passages import Passage, length_of
-
-if TYPE_CHECKING:
-    from rinf_route.search.graph import Graph
+from rinf_route.search.graph import Graph
 
 MOST_SHARED = 0.7
 MOST_DETOUR = 2.0
@@ -15,7 +12,7 @@ _TRIES_EACH = 5
 
 
 def alternatives(
-    graph: "Graph", best: list[Passage], waypoints: Sequence[str], avoid: Collection[str], wanted: int
+    graph: Graph, best: list[Passage], waypoints: Sequence[str], avoid: Collection[str], wanted: int
 ) -> list[list[Passage]]:
     found, latest = [best], best
     factors: dict[str, float] = {}

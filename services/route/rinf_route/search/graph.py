@@ -6,21 +6,25 @@ lightest path whose sections have all been judged is the lightest there is.
 
 import operator
 import threading
+from array import array
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import compress, count
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from math import inf
+from typing import TYPE_CHECKING
 
 from rinf_route.judging import Judge
 from rinf_route.network.network import Network
-from rinf_route.network.sections import Section
 from rinf_route.passages import Barrier, Passage
-from rinf_route.search.topology import Floats, Topology, Weighted
+from rinf_route.search.layout import Layout
+from rinf_route.search.plain import PlainSearch
 
-# After this many searches that ran into unjudged sections, judging them all is quicker.
-_LAZY_ROUNDS = 60
+if TYPE_CHECKING:
+    from rinf_route.search.compiled import CompiledSearch
+    from rinf_route.search.topology import Topology
+
+# After this many searches that ran into unjudged sections, importing scipy pays; then, judging them all.
+_PLAIN_ROUNDS, _LAZY_ROUNDS = 25, 300
 # Too little to outweigh a metre. It settles ties, and gives a section of no length a weight.
 _TIE = 1e-8
 # A section with neither length nor coordinates is used only where nothing else leads.
@@ -30,23 +34,26 @@ _SLOW_KMH = 40.0
 _BLOCKED_FACTOR = {Barrier.VEHICLE: 25.0, Barrier.CLOSURE: 25.0, Barrier.TRACK: 1000.0}
 
 
-class _View(NamedTuple):
-    weighted: Weighted
-    judged: NDArray[np.bool_]
-
-
 class Graph:
     def __init__(self, network: Network, judge: Judge, *, fastest: bool, base: "Graph | None" = None) -> None:
         self.network, self.judge, self.fastest = network, judge, fastest
-        self.topology: Topology = _topology(network, len(judge.gauges), base.topology if base else None)
-        self._width = 2 * self.topology.layers
+        self._layout: Layout = _layout(network, len(judge.gauges), base._layout if base else None)
+        self._topology: Topology | None = base._topology if base and base._layout is self._layout else None
+        self._width = 2 * self._layout.layers
         self._lock = threading.Lock()
-        self._views: dict[bool, _View] = {}
+        self._compiled: dict[bool, CompiledSearch] = {}
         self._passages: dict[int, Passage] = {}
-        self._weights = np.full(self.topology.arcs, np.inf)
-        self._penalties = np.zeros(self.topology.arcs)
-        self._judged = np.ones(self.topology.arcs, dtype=np.bool_)
-        self._forget(self._inherit(base) if base else range(len(network.sections)))
+        # Each arc's weight where barriers are impassable, and where they only cost more.
+        self._open, self._forced = array("d"), array("d")
+        for slot in self._inherit(base) if base else ():
+            for arc in range(slot * self._width, (slot + 1) * self._width):
+                self._open[arc] = self._forced[arc] = self._least(slot)
+                self._passages.pop(arc, None)
+        new = range(len(self._open) // self._width, len(self._layout.ends))
+        least = [weight for weight in map(self._least, new) for _ in range(self._width)]
+        self._open.fromlist(least)
+        self._forced.fromlist(least)
+        self._all_judged = False
 
     def search(
         self,
@@ -55,122 +62,135 @@ class Graph:
         *,
         through_barriers: bool = False,
         dearer: Mapping[str, float] | None = None,
+        plain: bool = False,
     ) -> list[Passage] | None:
         """The best path through the points in order. `dearer` multiplies the weights of sections, by key."""
         if len(set(waypoints)) == 1:
-            return []
-        numbers = self._numbers(waypoints)
+            return [] if self.network.serves(waypoints[0]) else None
+        numbers, avoided = self._numbers(waypoints), set(self._numbers(avoid))
         if len(numbers) < len(waypoints):
             return None
         for attempt in count():
             if self.fastest or attempt == _LAZY_ROUNDS:
                 self._judge_all()
-            weighted, judged = self._view(through_barriers)
-            arcs = self._dearer(weighted, dearer).without(self._numbers(avoid)).path(numbers)
-            if arcs is None or judged[arcs].all():
+            known = len(self._passages)
+            if plain and attempt < _PLAIN_ROUNDS and not self.fastest:
+                arcs = self._plain.path(self._weights(through_barriers, dearer), numbers, avoided)
+            else:
+                arcs = self._compile(through_barriers, avoided, dearer).path(numbers)
+            if arcs is None:
                 break
             self._judge(arcs)
-        return None if arcs is None else [self._passages[arc] for arc in arcs]
+            # Otherwise this search, or another thread's, has just raised some weights.
+            if len(self._passages) == known:
+                return [self._passages[arc] for arc in arcs]
+        return None
 
     def reach(self, origin: str, avoid: Collection[str] = ()) -> tuple[dict[str, float], list[Passage]]:
         """The weight of the path to each point that can be reached, and the passages that can be."""
         if not (numbers := self._numbers([origin])):
             return {origin: 0.0}, []
         self._judge_all()
-        topology, ids = self.topology, self.network.numbering.point_ids
-        weighted = self._view(through_barriers=False).weighted.without(self._numbers(avoid))
-        distances = weighted.distances(numbers[0])
-        by_point = distances.reshape(-1, topology.layers).min(axis=1)
-        usable = np.isfinite(distances[topology.tails[: topology.arcs]] + weighted.weights)
-        reached = {ids[point]: by_point.item(point) for point in np.flatnonzero(np.isfinite(by_point))}
-        return reached, [self._passages[arc] for arc in np.flatnonzero(usable).tolist()]
+        weights, arcs = self._compile(False, self._numbers(avoid), None).spread(numbers[0])
+        ids = self.network.numbering.point_ids
+        return {ids[point]: weight for point, weight in weights.items()}, [
+            self._passages[arc] for arc in arcs
+        ]
 
     def passages(self) -> list[Passage]:
         """Every section in force, each way and on each gauge."""
         self._judge_all()
         return list(self._passages.values())
 
-    def _numbers(self, point_ids: Iterable[str]) -> list[int]:
-        numbers = (self.network.numbering.points.get(point_id) for point_id in point_ids)
-        return [number for number in numbers if number is not None and number < self.topology.points]
+    @cached_property
+    def _plain(self) -> PlainSearch:
+        return PlainSearch(self._layout, list(map(self._least, range(len(self._layout.ends)))))
 
-    def _inherit(self, base: "Graph") -> list[int]:
+    def _compile(
+        self, through_barriers: bool, avoid: Collection[int], dearer: Mapping[str, float] | None
+    ) -> "CompiledSearch":
+        usual = not (avoid or dearer)
+        if usual and (search := self._compiled.get(through_barriers)):
+            return search
+        from rinf_route.search.compiled import CompiledSearch
+        from rinf_route.search.topology import Topology
+
+        with self._lock:
+            self._topology = self._topology or Topology(self._layout)
+            search = CompiledSearch(self._topology, self._weights(through_barriers, dearer), avoid)
+            if usual:
+                self._compiled[through_barriers] = search
+            return search
+
+    def _weights(self, through_barriers: bool, dearer: Mapping[str, float] | None) -> Sequence[float]:
+        weights = self._forced if through_barriers else self._open
+        if dearer:
+            weights = weights[:]
+            for key, factor in dearer.items():
+                first = self.network.numbering.slots[key] * self._width
+                for arc in range(first, first + self._width):
+                    weights[arc] *= factor
+        return weights
+
+    def _numbers(self, point_ids: Iterable[str]) -> list[int]:
+        numbers = map(self.network.numbering.points.get, point_ids)
+        return [number for number in numbers if number is not None and number < self._layout.points]
+
+    def _inherit(self, base: "Graph") -> set[int]:
         """Takes over what the base has judged, and gives the slots for which that no longer holds."""
-        shared = min(self.topology.arcs, base.topology.arcs)
         with base._lock:
-            self._passages = base._passages.copy()
-            self._weights[:shared] = base._weights[:shared]
-            self._penalties[:shared] = base._penalties[:shared]
-            self._judged[:shared] = base._judged[:shared]
+            self._passages, self._open, self._forced = base._passages.copy(), base._open[:], base._forced[:]
         mine, theirs, day = self.network.sections, base.network.sections, self.network.day
         stale = set(compress(count(), map(operator.is_not, mine, theirs)))
-        stale.update(range(min(len(mine), len(theirs)), max(len(mine), len(theirs))))
+        stale.update(range(min(len(mine), len(theirs)), len(base._layout.ends)))
         if day != base.network.day:
             stale.update(arc // self._width for arc, p in self._passages.items() if not p.holds.covers(day))
-        for slot in stale:
-            for arc in range(slot * self._width, (slot + 1) * self._width):
-                self._passages.pop(arc, None)
-        return [slot for slot in stale if slot < self.topology.slots]
+        return stale
 
-    def _forget(self, stale: Sequence[int]) -> None:
-        slots, sections = list(stale), self.network.sections
-        least = [self._length(sections[slot], slot) if slot < len(sections) else np.inf for slot in slots]
-        column = np.array(least).reshape(-1, 1)
-        self._weights.reshape(-1, self._width)[slots] = column
-        self._penalties.reshape(-1, self._width)[slots] = 0
-        self._judged.reshape(-1, self._width)[slots] = np.isinf(column)
-
-    def _length(self, section: Section | None, slot: int) -> float:
-        if section is None:
-            return np.inf
+    def _least(self, slot: int) -> float:
+        sections = self.network.sections
+        if slot >= len(sections) or (section := sections[slot]) is None:
+            return inf
         distance_km = _UNMEASURED_KM if section.distance_km is None else section.distance_km
         return distance_km + _TIE * (1 + self.network.numbering.lots[slot])
 
     def _judge_all(self) -> None:
-        if not self._judged.all():
-            self._judge(np.flatnonzero(~self._judged).tolist())
+        if not self._all_judged:
+            self._judge([arc for arc, weight in enumerate(self._forced) if weight < inf])
+            self._all_judged = True
 
-    def _judge(self, arcs: list[int]) -> None:
+    def _judge(self, arcs: Sequence[int]) -> None:
+        if all(map(self._passages.__contains__, arcs)):
+            return
         with self._lock:
-            self._views = {}
+            self._compiled = {}
             for arc in arcs:
                 slot, rest = divmod(arc, self._width)
-                if not self._judged[arc] and (section := self.network.sections[slot]):
-                    backward, layer = divmod(rest, self.topology.layers)
+                if arc not in self._passages and (section := self.network.sections[slot]):
+                    backward, layer = divmod(rest, self._layout.layers)
                     gauge_mm = self.judge.gauges[layer]
                     self._learn(arc, self.judge.passage(section, self.network.day, not backward, gauge_mm))
 
     def _learn(self, arc: int, passage: Passage) -> None:
-        weight = self._length(passage.section, arc // self._width) + 3 * _TIE * passage.rank
+        weight = self._least(arc // self._width) + 3 * _TIE * passage.rank
         if self.fastest:
             weight *= 60 / (passage.lowest_speed_kmh or _SLOW_KMH)
+        self._open[arc] = inf if passage.barrier else weight
+        self._forced[arc] = weight + (
+            (weight + 1) * _BLOCKED_FACTOR[passage.barrier] if passage.barrier else 0
+        )
         self._passages[arc] = passage
-        self._weights[arc] = weight
-        self._penalties[arc] = (weight + 1) * _BLOCKED_FACTOR[passage.barrier] if passage.barrier else 0
-        self._judged[arc] = True
-
-    def _view(self, through_barriers: bool) -> _View:
-        if view := self._views.get(through_barriers):
-            return view
-        with self._lock:
-            penalties = self._penalties if through_barriers else np.where(self._penalties, np.inf, 0)
-            view = _View(Weighted(self.topology, self._weights + penalties), self._judged.copy())
-            self._views[through_barriers] = view
-            return view
-
-    def _dearer(self, weighted: Weighted, factors: Mapping[str, float] | None) -> Weighted:
-        if not factors:
-            return weighted
-        weights: Floats = weighted.weights.copy()
-        slots = [self.network.numbering.slots[key] for key in factors]
-        weights.reshape(-1, self._width)[slots] *= np.array(list(factors.values())).reshape(-1, 1)
-        return Weighted(self.topology, weights)
 
 
-def _topology(network: Network, layers: int, base: Topology | None) -> Topology:
-    numbers = network.numbering.points
-    facilities = network.changeovers() if layers > 1 else ()
-    changeovers = frozenset(numbers[point_id] for point_id in facilities if point_id in numbers)
-    if base and base.slots >= len(network.sections) and base.changeovers == changeovers:
+def _layout(network: Network, layers: int, base: Layout | None) -> Layout:
+    """It never has fewer slots than the base's."""
+    numbering, slots = network.numbering, max(len(network.sections), len(base.ends) if base else 0)
+    ends = base.ends if base and len(base.ends) == slots else numbering.ends[:slots]
+    points = base.points if base and ends is base.ends else max(map(max, ends), default=-1) + 1
+    numbers = (
+        numbering.points.get(point_id, points) for point_id in (network.changeovers() if layers > 1 else ())
+    )
+    changeovers = frozenset(number for number in numbers if number < points)
+    if base and ends is base.ends and changeovers == base.changeovers:
         return base
-    return Topology(network.numbering.ends[: len(network.sections)], layers, changeovers)
+    return Layout(ends, points, layers, changeovers)

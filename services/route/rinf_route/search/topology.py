@@ -1,99 +1,93 @@
-"""The shape of the graph, and Dijkstra's search over it for given weights.
+"""The shape of the graph, with each run of sections between two junctions drawn together into one edge.
 
-A vehicle with several track gauges gets a layer of the graph for each. An arc is one section, in one
-direction, in one layer. After those come the arcs between layers, at the changeover facilities.
+Four points in five lie on plain line, so this is what makes a search quick. It depends on no weight, and
+outlasts every revision that adds no section.
 """
 
-from collections.abc import Collection, Sequence
-from itertools import permutations
+from collections.abc import Iterator
+from itertools import accumulate, permutations
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from rinf_route.search.layout import Layout
 
-_CHANGEOVER_WEIGHT = 1e-4
+_Run = tuple[list[int], list[int]]
+
+
+class Edge(NamedTuple):
+    """From one junction's vertex to another's. A change of gauge has no arcs."""
+
+    tail: int
+    head: int
+    arcs: list[int]
 
 
 class Topology:
-    def __init__(self, ends: Sequence[tuple[int, int]], layers: int, changeovers: frozenset[int]) -> None:
-        self.slots, self.layers, self.changeovers = len(ends), layers, changeovers
-        self.arcs = 2 * self.slots * layers
-        pairs = np.array(ends, dtype=np.intp).reshape(-1, 2)
-        self.points = int(pairs.max(initial=-1)) + 1
-        self.nodes = self.points * layers
-        moves = [
-            (p * layers + a, p * layers + b) for p in changeovers for a, b in permutations(range(layers), 2)
+    def __init__(self, layout: Layout) -> None:
+        self.layout, layers, leaving = layout, layout.layers, layout.leaving()
+        junctions = {p for p, ways in enumerate(leaving) if len(ways) != 2 or p in layout.changeovers}
+        runs = _runs(leaving, junctions)
+        numbers = {point: number for number, point in enumerate(sorted(junctions))}
+        # For a junction's node, its vertex in the smaller graph.
+        self.vertices = {p * layers + k: n * layers + k for p, n in numbers.items() for k in range(layers)}
+        self.edges = [
+            Edge(
+                numbers[points[0]] * layers + k,
+                numbers[points[-1]] * layers + k,
+                [w * layers + k for w in ways],
+            )
+            for points, ways in runs
+            for k in range(layers)
         ]
-        between = np.array([move for move in moves if move[0] < self.nodes], dtype=np.intp).reshape(-1, 2)
-        self.tails, self.heads = (
-            np.concatenate([(points.reshape(-1, 1) * layers + np.arange(layers)).ravel(), between[:, side]])
-            for side, points in enumerate((pairs, pairs[:, ::-1]))
+        # For any other node, the two edges through it, each with the number of its arcs up to the node.
+        self.inner: dict[int, list[tuple[int, int]]] = {}
+        for run, (points, _) in enumerate(runs):
+            for place, point in enumerate(points[1:-1], 1):
+                for k in range(layers):
+                    self.inner.setdefault(point * layers + k, []).append((run * layers + k, place))
+        self.run_arcs = np.array([arc for edge in self.edges for arc in edge.arcs], dtype=np.intp)
+        self.run_bounds = list(accumulate((len(edge.arcs) for edge in self.edges), initial=0))
+        self.run_starts = np.array(self.run_bounds[:-1], dtype=np.intp)
+        for point in sorted(layout.changeovers):
+            pairs = permutations((self.vertices[node] for node in layout.nodes_of(point)), 2)
+            self.edges += [Edge(tail, head, []) for tail, head in pairs]
+        self._lay_out_matrix()
+        ends = np.array(layout.ends, dtype=np.intp).reshape(-1, 2)
+        self.arc_tails, self.arc_heads = (
+            (points.reshape(-1, 1) * layers + np.arange(layers)).ravel() for points in (ends, ends[:, ::-1])
         )
-        # A sparse matrix has one cell for two nodes, so parallel sections share one and the lightest counts.
-        codes = self.tails * self.nodes + self.heads
-        self.order = np.argsort(codes, kind="stable")
-        self.cells, first = np.unique(codes[self.order], return_index=True)
-        self.bounds = np.append(first, len(codes))
-        self.columns = self.heads[self.order[first]].astype(np.int32)
-        self.rows = np.searchsorted(self.tails[self.order[first]], np.arange(self.nodes + 1)).astype(np.int32)
 
-    def nodes_of(self, point: int) -> range:
-        return range(point * self.layers, (point + 1) * self.layers)
+    def _lay_out_matrix(self) -> None:
+        """A sparse matrix has one cell for two vertices, so parallel edges share one."""
+        self.cells: dict[tuple[int, int], list[int]] = {}
+        for number, (tail, head, _) in sorted(enumerate(self.edges), key=lambda item: item[1][:2]):
+            self.cells.setdefault((tail, head), []).append(number)
+        self.cell_edges = np.array([edge for edges in self.cells.values() for edge in edges], dtype=np.intp)
+        self.cell_starts = np.cumsum([0, *map(len, self.cells.values())])[:-1]
+        tails, self.columns = np.array(list(self.cells), dtype=np.int32).T
+        self.rows = np.searchsorted(tails, np.arange(len(self.vertices) + 1)).astype(np.int32)
 
 
-class Weighted:
-    """Never modified, so threads search it at once. An arc of infinite weight cannot be used."""
+def _runs(leaving: list[list[tuple[int, int]]], junctions: set[int]) -> list[_Run]:
+    """The points and the ways of each run, once in each direction. A ring gets a junction of its own."""
+    runs = [run for junction in sorted(junctions) for run in _runs_from(junction, leaving, junctions)]
+    seen = junctions | {point for points, _ in runs for point in points}
+    for point in range(len(leaving)):
+        if point not in seen:
+            junctions.add(point)
+            runs += _runs_from(point, leaving, junctions)
+            seen.update(runs[-1][0])
+    return runs
 
-    def __init__(self, topology: Topology, weights: Floats) -> None:
-        self.topology = topology
-        self.weights = weights
-        between = np.full(len(topology.tails) - topology.arcs, _CHANGEOVER_WEIGHT)
-        self._sorted = np.concatenate([weights, between])[topology.order]
-        lightest = np.minimum.reduceat(self._sorted, topology.bounds[:-1])
-        self._matrix = csr_array((lightest, topology.columns, topology.rows), shape=(topology.nodes,) * 2)
 
-    def without(self, points: Collection[int]) -> "Weighted":
-        if not points:
-            return self
-        entered = self.topology.heads[: self.topology.arcs] // self.topology.layers
-        return Weighted(self.topology, np.where(np.isin(entered, list(points)), np.inf, self.weights))
-
-    def path(self, waypoints: Sequence[int]) -> list[int] | None:
-        """The arcs of the lightest path through the points in order, keeping its gauge at each."""
-        best: dict[int, tuple[float, list[int]]] = {
-            n: (0.0, []) for n in self.topology.nodes_of(waypoints[0])
-        }
-        for point in waypoints[1:]:
-            arrivals: dict[int, tuple[float, list[int]]] = {}
-            for source, (weight, arcs) in best.items():
-                distances, previous = dijkstra(self._matrix, indices=source, return_predecessors=True)
-                for target in self.topology.nodes_of(point):
-                    if (total := weight + distances[target]) < arrivals.get(target, (np.inf,))[0]:
-                        arrivals[target] = total, arcs + self._arcs(previous, source, target)
-            if not arrivals:
-                return None
-            best = arrivals
-        return min(best.values())[1]
-
-    def distances(self, point: int) -> Floats:
-        """From the point to every node."""
-        sources = list(self.topology.nodes_of(point))
-        distances: Floats = dijkstra(self._matrix, indices=sources, min_only=True)
-        return distances
-
-    def _arcs(self, previous: Indices, source: int, target: int) -> list[int]:
-        topology, nodes = self.topology, [target]
-        while nodes[-1] != source:
-            nodes.append(previous.item(nodes[-1]))
-        passed = np.array(nodes[::-1], dtype=np.intp)
-        cells = np.searchsorted(topology.cells, passed[:-1] * topology.nodes + passed[1:])
-        first, last = topology.bounds[cells], topology.bounds[cells + 1]
-        for index in np.flatnonzero(last - first > 1):
-            first[index] += self._sorted[first[index] : last[index]].argmin()
-        arcs = topology.order[first]
-        found: list[int] = arcs[arcs < topology.arcs].tolist()
-        return found
+def _runs_from(junction: int, leaving: list[list[tuple[int, int]]], junctions: set[int]) -> Iterator[_Run]:
+    for way, point in leaving[junction]:
+        points, ways = [junction, point], [way]
+        while point not in junctions:
+            one, other = leaving[point]
+            # The way back has the same slot, and so differs in the last bit alone.
+            way, point = other if one[0] == way ^ 1 else one
+            points.append(point)
+            ways.append(way)
+        yield points, ways
