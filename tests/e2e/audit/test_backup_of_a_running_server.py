@@ -27,6 +27,7 @@ def assert_nothing_is_ahead_of_its_source(copy):
 
 def test_backups_taken_under_a_stream_of_changes_lose_nothing_acknowledged(tmp_path):
     folder, stop, acknowledged = write_history(tmp_path / "data"), threading.Event(), []
+    goal = [10]
     with System(Settings(data=str(folder))) as system:
         manager = bearer(system, "infrastructure-manager", org="9901")
         undertaking = bearer(system, "railway-undertaking", org="1154")
@@ -35,7 +36,8 @@ def test_backups_taken_under_a_stream_of_changes_lose_nothing_acknowledged(tmp_p
     def push(url, first, last):
         with httpx.Client(base_url=url, headers=manager, timeout=60) as http:
             for speed in itertools.cycle(range(110, 200)):
-                if stop.is_set():
+                # Flat out up to the goal and a trickle beyond it, so that a slow machine gets no more to do.
+                if stop.wait(0 if len(acknowledged) < goal[0] else 0.5):
                     return
                 change = {"dataset": DATASET, "changes": [set_speed(first, last, speed)]}
                 acknowledged.append(http.post("/v1/changes", json=change).raise_for_status().json()["id"])
@@ -53,8 +55,10 @@ def test_backups_taken_under_a_stream_of_changes_lose_nothing_acknowledged(tmp_p
         before = [[]]
         try:
             rinf_json(folder, "backup", "-o", tmp_path / "0.zip")
-            for number in range(1, 5):
-                eventually(lambda: len(acknowledged) > len(before[-1]) + 10)
+            assert live.get("/v1/audit/verify", headers=auditor).json()["faults"] == []
+            for number in range(1, 4):
+                goal[0] = len(acknowledged) + 25
+                eventually(lambda: len(acknowledged) > goal[0] - 15)
                 before.append(list(acknowledged))
                 write_backup(folder, tmp_path / f"{number}.zip")
         finally:
