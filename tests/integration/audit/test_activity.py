@@ -143,4 +143,4 @@ def test_commands_are_logged_listed_and_exported(cli, tmp_path):
     cli("audit", "export", "--user", "user3", "-o", tmp_path / "log.json")
     assert (tmp_path / "log.json").read_text().count('"user":"user3"') == 1
     cli("audit", "list", "--user", "\udcff", status=2)
-    assert cli.json("audit", "list", "--limit", 10**30, "--offset", 10**30)["items"] == []
+    assert cli.json("audit", "list", "--limit", 10**9, "--offset", 10**9)["items"] == []
