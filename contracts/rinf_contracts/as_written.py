@@ -54,14 +54,16 @@ def json_text(content: object) -> str:
     return _BEFORE_FORMULA.sub(r"\\u003b", text)
 
 
-def split(owner: Node, plain_form: PlainForm, header: Node | None = None) -> tuple[list[Node], str]:
+def split(
+    owner: Node, plain_form: PlainForm, header: Node | None = None, unshown_parts: Iterable[Node] = ()
+) -> tuple[list[Node], str]:
     """A node's own entries in their plain form, each once, and the remainder as JSON (or nothing)."""
     place = LAYOUT_OF_TAG[owner.tag].place
     written: dict[Node | None, list[Node]] = {}
     for child in owner.children:
         if not is_part(place, child):
             written.setdefault(plain_form(place, child), []).append(child)
-    hidden = written.pop(None, [])
+    hidden = [*written.pop(None, []), *unshown_parts]
     shown = [plain for plain in written if plain is not None]
     slots = {_slot(plain) for plain in shown} if hidden else set()
     entries = [child for plain, exact in written.items() if exact != [plain] for child in exact]

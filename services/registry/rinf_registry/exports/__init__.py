@@ -26,6 +26,7 @@ FORMATS = {
     "xml": Format(".xml", "application/xml", "plain.xml"),
     "json": Format(".json", "application/json", "plain.json"),
     "geojson": Format(".geojson", "application/geo+json", "plain.geojson"),
+    "turtle": Format(".ttl", "text/turtle; charset=utf-8", "turtle.turtle"),
     "csv": Format(".csv", "text/csv; charset=utf-8", "sheets.table"),
     "xlsx": Format(
         ".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "sheets.xlsx"

@@ -1,0 +1,1 @@
+"""Reads Turtle in the ontology of the European Union Agency for Railways."""

@@ -1,0 +1,156 @@
+"""Exports as Turtle in ERA's ontology 3.1.0."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date
+from urllib.parse import quote
+
+from rinf_contracts.as_written import is_part, json_text, split, written_days
+from rinf_contracts.datasets import member_state, state_of
+from rinf_contracts.elements import POINT_TAG, id_of, key_of, kind_of, managers, part_id
+from rinf_contracts.nodes import Node
+from rinf_contracts.periods import dated
+from rinf_contracts.places import LAYOUT_OF_TAG, Place
+from rinf_contracts.rdf.entries import manager_statement, plain_entry, statements_of
+from rinf_contracts.rdf.mapping import AS_WRITTEN, CLASSES, COUNTRY_OF_STATE, ERA, PREFIXES, RULES
+from rinf_contracts.rdf.terms import IRI, RESOURCE, Statement, Term, resource, string, text_at
+from rinf_contracts.readings import part_name, title
+from rinf_contracts.xml_writer import plain_header
+from rinf_registry.exports.selection import Selection
+
+_OPENING = "".join(f"@prefix {name}: <{address}> .\n" for name, address in PREFIXES.items()) + "\n"
+# 3.1.0 has deprecated these, and has nothing else that says which track a platform or tunnel is on.
+_FROM_TRACK = {"PlatformEdge": "era:platformEdge", "Tunnel": "era:passesThroughTunnel"}
+
+
+def turtle(selection: Selection) -> Iterator[bytes]:
+    """Each dataset has addresses of its own, so one file can hold several."""
+    elements: dict[str, list[Node]] = {}
+    for dataset, period, element in (found for hit in selection.hits for found in hit.declarations):
+        elements.setdefault(dataset, []).append(dated(element, period))
+    yield _OPENING.encode()
+    for dataset, own in elements.items():
+        header = selection.headers.get(dataset) or plain_header(state_of(dataset))
+        yield from _Writer(dataset, header).write(own)
+
+
+def write_turtle(dataset: str, header: Node, elements: list[Node]) -> Iterator[bytes]:
+    yield _OPENING.encode()
+    yield from _Writer(dataset, header).write(elements)
+
+
+class _Writer:
+    def __init__(self, dataset: str, header: Node) -> None:
+        self._base = f"urn:rinf:{_escaped(dataset)}"
+        self._header: Node | None = header
+        country = COUNTRY_OF_STATE.get(member_state(header))
+        self._country: list[Statement] = [("era:inCountry", Term(country, IRI))] if country else []
+        self._points: set[str] = set()
+        self._addresses = Counter[str]()
+        self._names: dict[Term, str] = {}
+        self._blocks: list[str] = []
+
+    def write(self, elements: list[Node]) -> Iterator[bytes]:
+        self._points = {part_id(element) for element in elements if element.tag == POINT_TAG}
+        for element in elements:
+            key = key_of(element)
+            address = self._unique(f"{self._base}:{kind_of(key)}:{_escaped(id_of(key))}")
+            self._owner(element, address, [], managers(element)[:1])
+            yield "".join(self._blocks).encode()
+            self._blocks.clear()
+
+    def _owner(self, owner: Node, address: str, above: list[str], manager: list[str]) -> list[str]:
+        """Writes a point, section or part. Gives its address and those of the parts under it."""
+        layout = LAYOUT_OF_TAG[owner.tag]
+        parts = [child for child in owner.children if is_part(layout.place, child)]
+        rules = [part for part in parts if LAYOUT_OF_TAG[part.tag].place is Place.POINT_RULES]
+        # The ontology has room for one set of rules, with no dates of its own.
+        shown = rules[:1] if rules and not rules[0].attrs else []
+        entries, remainder = split(owner, plain_entry, self._header, rules[len(shown) :])
+        self._header = None
+        statements = [
+            ("a", Term(f"era:{CLASSES[layout.place]}", IRI)),
+            ("rdfs:label", string(part_name(owner) if above else title(owner))),
+            *self._country,
+            *_validity(owner),
+            *statements_of(layout.place, entries),
+            *(map(manager_statement, manager) if layout.manager_tag is None else ()),
+            *(("era:isPartOf", Term(element, IRI)) for element in above[:1]),
+        ]
+        below = []
+        for part in (part for part in parts if part not in rules):
+            inner = LAYOUT_OF_TAG[part.tag]
+            own = self._unique(f"{address}/{inner.noun}:{_escaped(part_id(part))}")
+            below += self._owner(part, own, [*above, address], manager)
+            statements += [(_FROM_TRACK[CLASSES[inner.place]], Term(own, IRI))] if above else []
+        statements += [] if above else [("era:hasPart", Term(part, IRI)) for part in below]
+        statements += _rules(shown[0]) if shown else []
+        self._block(
+            f"<{address}>", [*statements, (AS_WRITTEN, string(remainder))] if remainder else statements
+        )
+        return [address, *below]
+
+    def _unique(self, address: str) -> str:
+        """The second element or part with the same id ends in `;2`."""
+        self._addresses[address] += 1
+        return address if self._addresses[address] == 1 else f"{address};{self._addresses[address]}"
+
+    def _block(self, subject: str, statements: Iterable[Statement]) -> None:
+        objects: dict[str, list[str]] = {}
+        for predicate, term in statements:
+            objects.setdefault(predicate, []).append(self._names.get(term) or self._name(term))
+        lines = (f"{predicate} {', '.join(names)}" for predicate, names in objects.items())
+        self._blocks.append(f"{subject} " + " ;\n  ".join(lines) + " .\n\n")
+
+    def _name(self, term: Term) -> str:
+        """As Turtle writes it. A resource is described once, when it is first named."""
+        if term.kind == IRI:
+            local = term.text.removeprefix(ERA)
+            prefixed = term.text.partition(":")[0] in PREFIXES
+            name = f"era:{local}" if local.isalnum() else term.text if prefixed else f"<{term.text}>"
+        elif term.kind != RESOURCE:
+            quoted = json.dumps(term.text, ensure_ascii=False)
+            plain = {"xsd:string": quoted, "xsd:integer": term.text, "xsd:boolean": term.text}
+            name = plain.get(term.kind) or f"{quoted}^^{term.kind}"
+        elif (point := text_at(term, "era:uopid")) is not None:
+            name = f"<{self._base}:point:{_escaped(point)}>"
+            if point not in self._points:
+                # Not typed, because the dataset does not declare it.
+                self._block(name, [("era:uopid", string(point))])
+        else:
+            name = self._described(term)
+        self._names[term] = name
+        return name
+
+    def _described(self, term: Term) -> str:
+        kind = term.statements[0][1].text.partition(":")[2]
+        digest = hashlib.sha256(repr(term).encode()).hexdigest()[:16]
+        name = f"<{self._base}:{kind}:{digest}>"
+        self._block(name, term.statements)
+        for body in term.all("era:roleOf"):
+            self._blocks.append(f"{self._names[body]} era:role {name} .\n\n")
+        return name
+
+
+def _escaped(text: str) -> str:
+    return quote(text, safe="")
+
+
+def _validity(owner: Node) -> list[Statement]:
+    def instant(day: date | None) -> Term | None:
+        return day and resource("time:Instant", [("time:inXSDDate", Term(day.isoformat(), "xsd:date"))])
+
+    start, end = written_days(owner)
+    ends = [("time:hasBeginning", instant(start)), ("time:hasEnd", instant(end))]
+    return [("era:validity", resource("era:TemporalFeature time:Interval", ends))] if start or end else []
+
+
+def _rules(rules: Node) -> list[Statement]:
+    """The ontology has a point's rules on the point itself."""
+    entries, remainder = split(rules, plain_entry)
+    statements = statements_of(Place.POINT_RULES, entries)
+    return (
+        [*statements, (RULES, string(remainder or json_text({})))] if remainder or not entries else statements
+    )
