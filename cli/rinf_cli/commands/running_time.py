@@ -9,8 +9,9 @@ from rinf_cli.options import AsOf, Data, Json, On, command_app
 from rinf_cli.output import print_json, print_table, say
 from rinf_cli.session import session
 from rinf_cli.vehicle_files import vehicle_from
+from rinf_contracts.decoding import convert
 from rinf_route.running.profiles import BrakingMode, TrainType
-from rinf_route.running.questions import RunningTime, RunningTimeRequest, running_time
+from rinf_route.running.questions import Dwell, RunningTime, RunningTimeRequest, running_time
 
 app = command_app()
 
@@ -23,7 +24,7 @@ def estimate(
     via: route.Via = None,
     avoid: route.Avoid = None,
     stops: Annotated[list[str] | None, typer.Option("--stop", metavar="POINT", help="Stop here.")] = None,
-    dwell: Annotated[float, typer.Option(min=0, max=1440, metavar="MIN", help="At each stop.")] = 1,
+    dwell: Annotated[float, typer.Option(metavar="MIN", help="At each stop.")] = 1,
     braking_mode: Annotated[BrakingMode, typer.Option(help="For a freight train's least dwell.")] = "I",
     vehicle: route.VehicleFile = None,
     on: On = None,
@@ -41,7 +42,7 @@ def estimate(
         via=tuple(via or ()),
         avoid=tuple(avoid or ()),
         stops=tuple(stops or ()),
-        dwell_min=dwell,
+        dwell_min=convert({"dwell_min": dwell}, dict[str, Dwell], "--dwell")["dwell_min"],
         braking_mode=braking_mode,
         vehicle=vehicle_from(vehicle) if vehicle else None,
         on=on,

@@ -180,6 +180,15 @@ def test_a_closure_at_the_trains_time_breaks_the_path_and_both_sides_are_told(ra
     assert railway.items("path-requests")[0]["faults"] == []
 
 
+def test_a_station_is_closed_only_while_all_its_tracks_are(railway):
+    allocated(railway)
+    railway.restrict(point="CZB", track="1", **MORNING)
+    railway.restrict(id="R2", point="CZB", track="2", start="2026-07-10T22:00", end="2026-07-11T09:00")
+    assert {day for fault in railway.items("path-requests")[0]["faults"] for day in fault["days"]} == {
+        "2026-07-11"
+    }
+
+
 def test_a_night_train_meets_the_closure_of_the_next_day(railway):
     allocated(railway, departure="23:55")
     railway.restrict(point="CZC", start="2026-07-11T00:00", end="2026-07-11T01:00")

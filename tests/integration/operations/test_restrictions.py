@@ -1,5 +1,3 @@
-import pytest
-
 from tests.support.network import track
 from tests.support.operations import AB, BC, TRAIN, czech_line, double_track, slovak_line
 
@@ -29,7 +27,7 @@ def test_a_closure_of_one_track_or_direction_leaves_the_other(empty):
 
 
 def test_an_etcs_outage_stops_a_train_with_no_class_b_system(empty):
-    railway = empty.load(czech_line(track(CPE_Level="20", CPO_LegacyTrainProtection="22")))
+    railway = empty.load(czech_line(track(CPE_Level="20", CPO_LegacyTrainProtection="N/A")))
     train = TRAIN | {"etcs_levels": [1, 2], "class_b_systems": []}
     assert railway.ask("routes", to="CZB", vehicle=train)["length_km"] == 10
     railway.restrict("etcs_outage")
@@ -38,7 +36,8 @@ def test_an_etcs_outage_stops_a_train_with_no_class_b_system(empty):
 
 def test_subscribers_are_told_and_certificates_stop_being_current(railway):
     railway.undertaking.subscribe(route={"from": "CZA", "to": "CZC"})
-    certificate = railway.ask("certificates", 201, vehicle=TRAIN, on="2026-07-02")
+    asked = {"route": {"from": "CZA", "to": "CZC", "on": "2026-07-02"}, "vehicle": TRAIN}
+    certificate = railway.undertaking.request("POST", "certificates", 201, json=asked)
     railway.system.settle()
     railway.restrict("speed", speed_kmh=30, note="Bridge works", **JULY)
     (told,) = railway.undertaking.inbox()
@@ -109,7 +108,7 @@ def test_a_planned_one_can_be_moved_or_cancelled(railway):
     railway.restrict(**JULY)
     railway.send("PATCH", "restrictions/R1", {"start": "2026-08-01T22:00", "end": "2026-08-02T04:00"})
     assert stages(railway) == [(None, "2026-08-01T22:00", "2026-08-02T04:00")]
-    assert "cancel" in railway.send("PATCH", "restrictions/R1", {"end": "now"}, 422)
+    assert "Cancel it instead" in railway.send("PATCH", "restrictions/R1", {"end": "now"}, 422)
     assert railway.send("DELETE", "restrictions/R1")["removed"] == 1
     assert "cancelled" in railway.send("PATCH", "restrictions/R1", {"note": "x"}, 409)
 
@@ -130,9 +129,8 @@ def test_of_two_changes_made_from_one_state_the_second_is_rejected(railway):
     assert (outcomes, stages(railway)[0][0]) == (["accepted", "rejected"], 30)
 
 
-@pytest.mark.parametrize(
-    ("fields", "cause"),
-    [
+def test_it_is_checked_against_its_element(railway):
+    for fields, cause in (
         ({"kind": "speed", "speed_kmh": 95}, "above the line speed, 90 km/h"),
         ({"kind": "speed", "speed_kmh": 42}, "not a step of 5"),
         ({"kind": "speed"}, "`speed_kmh` is needed"),
@@ -143,10 +141,8 @@ def test_of_two_changes_made_from_one_state_the_second_is_rejected(railway):
         ({"point": "CZB", "direction": "forward"}, "a point has no `direction`"),
         ({"start": "2026-07-02", "end": "2026-07-01T10:00"}, "is not after the start"),
         ({"dataset": "SK-9902"}, "is in CZ-9901, not in SK-9902"),
-    ],
-)
-def test_it_is_checked_against_its_element(railway, fields, cause):
-    assert cause in railway.restrict(status=422, **fields)
+    ):
+        assert cause in railway.restrict(status=422, **fields)
 
 
 def test_only_the_manager_of_the_line_restricts_it(railway):

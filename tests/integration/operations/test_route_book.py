@@ -64,14 +64,19 @@ def test_gradients_turn_round_with_the_train(empty):
     assert listed(railway.ask("route-books", **BACK), "gradient") == [(10, "2 ‰ rising"), (16, "5 ‰ falling")]
 
 
-def test_a_profile_written_in_the_tracks_own_direction_reads_the_same(empty):
-    down = track("2", direction="20", ILL_GradProfile=["+2.0(110.000)", "-5.0(104.000)"])
+@pytest.mark.parametrize(
+    "written",
+    [["+2.0(110.000)", "-5.0(104.000)"], ["+2.0(110.000)", "+2.0(104.000)", "-5.0(100.000)"]],
+    ids=["at-upper-posts", "at-lower-posts"],
+)
+def test_a_profile_written_in_the_tracks_own_direction_reads_the_same(empty, written):
+    down = track("2", direction="20", ILL_GradProfile=written)
     railway = empty.load(czech_line(track("1", direction="10", ILL_GradProfile=PROFILE), down))
     assert listed(railway.ask("route-books", **BACK), "gradient") == [(10, "2 ‰ rising"), (16, "5 ‰ falling")]
 
 
 def test_transitions_are_told_where_they_happen(empty):
-    wired = {"ECS_SystemType": "10", "ECS_VoltFreq": "DC10", "EOS_Phase": "Y"}
+    wired = {"ECS_SystemType": "10", "ECS_VoltFreq": "DC30", "EOS_Phase": "Y"}
     wired["EOS_InfoPhase"] = "length 74 + switch off breaker Y + lower pantograph N + km 108.500"
     book = empty.load(czech_line(**wired)).ask("route-books")
     assert listed(book, "supply", "neutral_section") == [
@@ -163,7 +168,7 @@ def test_the_belgian_line_climbs_to_the_ardennes_and_falls_back_to_the_sea(natio
         route_book(national.route, BookRequest(origin=one, destination=other))
         for one, other in (("BEFSD", "BELL"), ("BELL", "BEFSD"))
     )
-    assert (climb_m(up), climb_m(down)) == (pytest.approx(400, abs=60), pytest.approx(-400, abs=60))
+    assert (climb_m(up), climb_m(down)) == (pytest.approx(400, abs=50), pytest.approx(-climb_m(up), abs=5))
 
 
 @pytest.mark.real_data

@@ -121,6 +121,10 @@ class Restrictions(Desk[Restriction]):
         terms = {name: value for name, value in given.items() if name in Terms.__struct_fields__}
         if not terms and given.keys().isdisjoint({"start", "end"}):
             raise InvalidRequestError("Name something to change, such as `speed_kmh` or `end`.")
+        if change.end == "now" and now < start:
+            raise InvalidRequestError(
+                f"{restriction_id} has not begun, so it cannot end now. Cancel it instead."
+            )
         # Ended in its first minute, it never held.
         never_held = end == start == now and not terms
         wanted = [] if never_held else stages.retimed(held, start, end)

@@ -11,10 +11,12 @@ from rinf_contracts.nodes import Node
 from rinf_contracts.readings import entries
 from rinf_contracts.snapshot import Snapshot
 from rinf_contracts.values import Gradient
+from rinf_route.network.facts import runs
 from rinf_route.running.course import Leg
 
 # A network with this many slopes has one that falls.
 _ENOUGH_SLOPES = 200
+_SLACK_KM = 0.05
 
 
 class Slope(NamedTuple):
@@ -37,11 +39,14 @@ def slopes(leg: Leg, *, signed: bool) -> list[Slope]:
     if not located:
         steepest = max((abs(slope) for slope, _ in profile), default=None)
         return [] if steepest is None else [Slope(steepest, leg.start_km, unsigned=steepest > 0)]
-    # ERA asks for rising kilometres. Some managers write a track's profile, signs too, in its own direction.
-    falling = _falls([km for _, km in located], leg)
-    located.sort(key=lambda step: step[1], reverse=falling)
     if not leg.along.fits:
         return [Slope(abs(slope), None, km, True, of_track) for slope, km in located]
+    posts = [km for _, km in located]
+    # One post on a track that is run backwards does not show which way its sign is meant.
+    signed &= (
+        len(set(posts)) > 1 or leg.passage.track is None or runs(leg.passage.track, forward=True) is not False
+    )
+    falling = sum((later < earlier) - (later > earlier) for earlier, later in pairwise(posts)) > 0
     found = sorted(_placed(leg, located, falling), key=lambda slope: slope.distance_km or 0)
     return [
         slope._replace(
@@ -101,25 +106,23 @@ def _profile(track: Node) -> tuple[Gradient, ...]:
     return tuple(gradient for text in written for gradient in values.gradient_profile(text) or ())
 
 
-def _falls(posts: Sequence[float], leg: Leg) -> bool:
-    if len(set(posts)) == 1:
-        highest = max((post for run in leg.along.runs for post in run), default=None)
-        return highest is not None and abs(posts[0] - highest) < 0.002
-    return sum((later < earlier) - (later > earlier) for earlier, later in pairwise(posts)) > 0
-
-
 def _placed(leg: Leg, located: Sequence[tuple[float, float]], falling: bool) -> Iterator[Slope]:
-    """Each value holds from its post to the next one's, and the last to the end of the section."""
+    """ERA asks for rising kilometres, each value holding from its post to the next.
+
+    Belgium and Slovenia list a track that is run the other way by falling kilometres, with the signs turned
+    round, but each value still at the lower post of its stretch.
+    """
     first_run = leg.along.runs[0]
-    train_falls = (first_run.last < first_run.first) == leg.passage.forward
-    posts = [post for run in leg.along.runs for post in run]
-    low, high = min(posts), max(posts)
-    ends = [
-        *(km for _, km in located[1:]),
-        min(low, located[-1][1]) if falling else max(high, located[-1][1]),
-    ]
-    for (slope, km), end in zip(located, ends, strict=True):
-        reach = leg.reach(leg.along.stretch(km, end))
+    train_rises = (first_run.last > first_run.first) == leg.passage.forward
+    section_posts = [post for run in leg.along.runs for post in run]
+    low, high = min(section_posts), max(section_posts)
+    steps = sorted(reversed(located) if falling else located, key=lambda step: step[1])
+    posts = [km for _, km in steps]
+    # A list that begins at the high end and never reaches the low one has its values at their upper posts.
+    at_upper = falling and posts[0] > low + _SLACK_KM and posts[-1] >= high - _SLACK_KM
+    bounds = [low, *posts] if at_upper else [*posts, max(high, posts[-1])]
+    for (slope, _), (lower, upper) in zip(steps, pairwise(bounds), strict=True):
+        reach = leg.reach(leg.along.stretch(lower, upper))
         if reach and reach[1] - reach[0] > 0.0005:
-            same_way = train_falls == falling
-            yield Slope(slope if same_way else -slope, reach[0], min(max(km if same_way else end, low), high))
+            post = max(lower, low) if train_rises else min(upper, high)
+            yield Slope(slope if train_rises != falling else -slope, reach[0], post)

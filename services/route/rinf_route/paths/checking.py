@@ -9,13 +9,14 @@ from rinf_contracts.elements import point_key
 from rinf_contracts.lineside import LINESIDE_ITEMS
 from rinf_contracts.local_time import local, zone_of
 from rinf_contracts.periods import DAY, Period, stretches
-from rinf_contracts.restrictions import RESTRICTIONS, Restriction
+from rinf_contracts.restrictions import RESTRICTIONS
 from rinf_contracts.route_query import minutes_of
 from rinf_contracts.snapshot import Snapshot
 from rinf_contracts.vehicles import Verdict
 from rinf_route.answers.report import in_words
 from rinf_route.judging import Judge
 from rinf_route.network.points import Point
+from rinf_route.network.restricted import closing
 from rinf_route.network.sections import Section, periods_of, section_on
 from rinf_route.passages import Passage
 from rinf_route.paths.application import MINUTES_A_DAY
@@ -108,14 +109,10 @@ class _Journey:
         in_force: list[Section] = [section for section in sections if section]
         if len(in_force) < len(days):
             return None
-
-        def met(restrictions: Iterator[Restriction]) -> tuple[Restriction, ...]:
-            return tuple(dict.fromkeys(r for r in restrictions if r.overlaps(first, last)))
-
-        section = in_force[0]._replace(
-            restrictions=met(r for one in in_force for r in one.restrictions),
-            closed_ends=met(r for one in in_force for r in one.closed_ends),
-        )
+        met = tuple(dict.fromkeys(r for one in in_force for r in one.restrictions if r.overlaps(first, last)))
+        ends = self._points[place : place + 2]
+        closed = (r for end in ends for r in closing(end, days[0], [r for r in met if r.point == end.id]))
+        section = in_force[0]._replace(restrictions=met, closed_ends=tuple(closed))
         return self._judge.passage(section, days[0], planned.forward, planned.gauge_mm)
 
     def _at_points(self) -> Iterator[tuple[str, str]]:
