@@ -1,14 +1,20 @@
 """The findings on the data as it is declared now, or was at a revision."""
 
+from collections.abc import Callable
+from datetime import UTC, date, datetime
+
 import msgspec
 
+from rinf_contracts.attachments import Shelf
 from rinf_contracts.datasets import state_of
 from rinf_contracts.elements import NETWORK_KINDS
 from rinf_contracts.errors import NotFoundError
 from rinf_contracts.findings import Finding
 from rinf_contracts.messages import Revision
+from rinf_contracts.snapshot import Snapshot
 from rinf_contracts.xml_writer import plain_header
 from rinf_ingest import ledger
+from rinf_ingest.attachments.coverage import Coverage, coverage, document_findings
 from rinf_ingest.checks import check_document
 from rinf_ingest.documents import Document, Located
 from rinf_ingest.keeping import Keeper
@@ -22,8 +28,15 @@ class DatasetFinding(Finding, frozen=True, kw_only=True):
 
 
 class CurrentFindings:
-    def __init__(self, store: Store, mirror: Mirror, keeper: Keeper) -> None:
-        self._store, self._mirror, self._keeper = store, mirror, keeper
+    def __init__(
+        self,
+        store: Store,
+        mirror: Mirror,
+        keeper: Keeper,
+        today: Callable[[], date] = lambda: datetime.now(UTC).date(),
+    ) -> None:
+        self._store, self._mirror, self._keeper, self._today = store, mirror, keeper, today
+        self._coverage: Recent[tuple[int, date], Coverage] = Recent(32)
         self._cache: Recent[int, list[Finding]] = Recent(32)
 
     def listed(
@@ -38,7 +51,7 @@ class CurrentFindings:
         )
         listed = []
         for name in (name for name in names if dataset in (None, name)):
-            found = self.of_dataset(name, revision)
+            found = [*self.of_dataset(name, revision), *document_findings(self.coverage(name, revision))]
             for finding in _on_element(found, key) if key else found:
                 listed.append(DatasetFinding(**msgspec.structs.asdict(finding), dataset=name))
         return listed
@@ -53,6 +66,17 @@ class CurrentFindings:
             if cached is None
             else cached
         )
+
+    def coverage(self, dataset: str, revision: int) -> Coverage:
+        """Never stored with a file's findings, because a document can come later, or run out."""
+        if (last := self._mirror.last_revision(dataset, revision)) is None:
+            return []
+        key = last.number, self._today()
+        if (cached := self._coverage.get(key)) is not None:
+            return cached
+        records = self._mirror.dataset_records(dataset, last.number)
+        shelf = Shelf(Snapshot(last.number, {}).after(records, last.number), key[1])
+        return self._coverage.put(key, coverage(records, shelf))
 
     def _stored(self, revision: Revision) -> list[Finding]:
         try:

@@ -1,0 +1,1 @@
+"""Documents that parameters refer to, and local rules."""
