@@ -263,7 +263,8 @@ def label(field: str, text: str) -> str:
     offered = choices(field)
     if text in offered:
         return text
-    fitting: set[str] = set()
+    # Radios are labelled as in "TRS — The Czech Railways radio system".
+    fitting = {one for one in offered if one.startswith(f"{text.strip().upper()} — ")}
     # A bare number is not taken for a code: the gauge "30" would be GC.
     for parameter in () if text.strip().isdigit() else _parameters(field):
         codes = catalogue().codes(parameter)

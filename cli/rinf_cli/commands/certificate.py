@@ -59,7 +59,7 @@ def issue(
     data: Data = None,
     as_json: Json = False,
 ) -> None:
-    """Certify a route, with its verdicts for a vehicle. With --org, that holder hears when it is out of date."""
+    """Certify a route, with its verdicts for a vehicle. The holder, --org, hears when it is out of date."""
     query = RouteQuery(
         origin=origin,
         destination=destination,

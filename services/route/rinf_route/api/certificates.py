@@ -100,7 +100,7 @@ def routes(service: RouteService) -> Api:
 
 
 def _own_address(request: Request) -> str:
-    """The socket's, not the Host header's: a caller must not choose what the register signs as its address."""
+    """The socket's, not the Host header's: a caller must not choose the address that is signed."""
     host, port = request.scope.get("server") or ("localhost", 8000)
     return f"{request.url.scheme}://{f'[{host}]' if ':' in host else host}:{port}"
 

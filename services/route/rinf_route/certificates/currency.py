@@ -19,7 +19,7 @@ def changes_in(content: Content, snapshot: Snapshot, states: Mapping[str, str]) 
     if content.query.search:
         now = found_by(content.query.search, content.query.parameters or None, snapshot, states)
         return list(_in_search(content.elements, now))
-    hours = content.query.route and content.query.route.hours
+    hours = content.query.route.hours if content.query.route else None
     changes: list[Change] = []
     for element in content.elements:
         changes += _in_values(element, route_values(element, snapshot, content.day, content.parameters))

@@ -3,7 +3,8 @@
 import hashlib
 import io
 import re
-from typing import Any, NamedTuple
+import zlib
+from typing import Any, NamedTuple, cast
 
 import msgspec
 
@@ -45,8 +46,8 @@ class Opened(NamedTuple):
             id=own.id,
             kind=own.kind,
             subject=own.subject,
-            vehicle=own.route and own.route.vehicle,
-            verdict=own.route and own.route.verdict,
+            vehicle=own.route.vehicle if own.route else None,
+            verdict=own.route.verdict if own.route else None,
             day=own.day,
             revision=own.revision,
             issuer=own.issuer.name,
@@ -80,9 +81,12 @@ def _laid_out(value: Any, margin: bytes) -> bytes:
 def sealed_pdf(pages: bytes, document: bytes, ring: KeyRing) -> bytes:
     """The pages with the signed JSON attached, and a signature of the whole file in a closing comment."""
     from pypdf import PdfWriter
+    from pypdf.generic import NameObject
 
     writer, output = PdfWriter(clone_from=io.BytesIO(pages)), io.BytesIO()
-    writer.add_attachment(ATTACHMENT, document)
+    attached = writer.add_attachment(ATTACHMENT, zlib.compress(document))
+    cast(Any, attached.pdf_object)["/EF"]["/F"][NameObject("/Filter")] = NameObject("/FlateDecode")
+    attached.subtype = NameObject("/application/json")
     writer.write(output)
     body, keyword, end = output.getvalue().rpartition(b"startxref\n")
     seal = ring.sign(_pages(body + keyword + end))

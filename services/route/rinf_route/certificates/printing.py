@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer, Table
@@ -86,9 +87,10 @@ def _values(own: Certificate, elements: list[Element], counted: str) -> Iterator
         for part in element.values.values():
             for number, entries in part.items():
                 places[number][in_words(number, entries)].append(place)
+    listed = partial(route_pages.which_sections, route=own.route) if own.route else runs
     rows: list[tuple[str, ...]] = []
     for number in sorted(places, key=lambda number: [part.zfill(4) for part in number.split(".")]):
-        found = [(words, runs(where)) for words, where in places[number].items()]
+        found = [(words, listed(where)) for words, where in places[number].items()]
         if len(found) > _MOST_VALUES or (number == _GRADIENT_PROFILE and len(found) > 1):
             found = [(f"{len(found):,} different values, listed in {ATTACHMENT}", "")]
         names, wordings = (number, own.parameters.get(number, "")), iter(found)
@@ -118,7 +120,7 @@ def _verification(opened: Opened, address: str) -> Iterator[Flowable]:
     yield text(
         f"The signed certificate is attached to this PDF as {ATTACHMENT}, and the PDF file as a whole is "
         "signed too. Verify the file with “rinf certificate verify FILE”, or at the address below. A print, "
-        "or a copy that a program has saved again, proves nothing by itself: check it against the attachment.",
+        "or a copy that a program has saved again, proves nothing by itself.",
         NOTE,
     )
     yield facts(

@@ -1,7 +1,7 @@
 """The pages that only a route's certificate has."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from reportlab.lib.colors import white
 from reportlab.lib.styles import ParagraphStyle
@@ -17,11 +17,12 @@ from rinf_route.pdf.sketch import Mark, sketch
 from rinf_route.pdf.text import BODY, CELL, NOTE, VERDICT_COLOURS, text
 
 _BANNER = ParagraphStyle("banner", BODY, fontSize=14, leading=17, spaceAfter=0)
+_SMALL = ParagraphStyle("small", CELL, leading=11, spaceAfter=3)
 _MEANINGS = {
     Verdict.NOT_APPLICABLE: "The register has nothing on this route for the rules to check.",
     Verdict.COMPATIBLE: "Every rule that applies is met along the whole route.",
     Verdict.CONDITIONAL: "The vehicle is compatible only under the conditions listed in this certificate.",
-    Verdict.UNKNOWN: "Compatibility is not established. Values that the check needs are missing or implausible.",
+    Verdict.UNKNOWN: "Compatibility is not established. Some values are missing or implausible.",
     Verdict.INCOMPATIBLE: "The vehicle is not compatible with this route.",
 }
 _MOST_STRETCHES = 4
@@ -47,10 +48,8 @@ def particulars(route: RouteAnswer) -> Iterator[tuple[str, str]]:
     if route.vehicle is not None:
         yield "Vehicle", route.vehicle or "unnamed"
     estimated = ", partly estimated" if route.length_estimated else ""
-    yield (
-        "Route",
-        f"{route.origin} to {route.destination}: {route.length_km:,.3f} km{estimated}, {len(route.sections)} sections",
-    )
+    length = f"{route.length_km:,.3f} km{estimated}, {len(route.sections)} sections"
+    yield "Route", f"{route.origin} to {route.destination}: {length}"
     if route.summary:
         yield (
             "Managers",
@@ -82,9 +81,9 @@ def body(own: Certificate, route: RouteAnswer) -> Iterator[Flowable]:
     notes += [f"The route goes round: {closure.words}" for closure in route.avoided_closures]
     if notes:
         yield from heading("Temporary restrictions and warnings")
-        yield from (text(note, CELL.clone("spaced", spaceAfter=3)) for note in notes)
+        yield from (text(note, _SMALL) for note in notes)
     if route.verdict:
-        yield from _rules(own.verdicts)
+        yield from _rules(own.verdicts, route)
     yield from _sections(route)
 
 
@@ -119,42 +118,47 @@ def _causes(title: str, column: str, causes: list[Cause]) -> Iterator[Flowable]:
 
 
 def _unknown(causes: list[Cause]) -> Iterator[Flowable]:
+    if not causes:
+        return
+    yield from heading("What is unknown, and who owes the value")
     rows = []
-    for cause in causes:
-        owing = [f"manager {code}" for code in cause.managers] or ["manager"] * ("manager" in cause.missing)
-        owing += ["applicant"] * ("vehicle" in cause.missing)
+    for cause in (cause for cause in causes if "manager" in cause.missing):
+        owing = [f"manager {code}" for code in cause.managers] or ["the manager"]
+        owing += ["the applicant"] * ("vehicle" in cause.missing)
         where = [*map(_where, cause.stretches)]
         if len(where) > _MOST_STRETCHES:
             where = [f"{cause.length_km:,.1f} km in {len(where)} stretches"]
-        rows.append(
-            (
-                cause.title,
-                _some(cause.vehicle_values),
-                _some(cause.track_values),
-                ", ".join(owing),
-                "\n".join(where),
-            )
-        )
-    if rows:
-        yield from heading("What is unknown, and who owes the value")
-        yield from table(("Rule", "Vehicle", "Infrastructure", "Owed by", "Where"), rows, (3, 3, 4, 2.3, 4.2))
+        readings = _some(cause.vehicle_values), _some(cause.track_values)
+        rows.append((cause.title, *readings, ", ".join(owing), "\n".join(where)))
+    yield from table(("Rule", "Vehicle", "Infrastructure", "Owed by", "Where"), rows, (3, 3, 4, 2.3, 4.2))
+    if own := sorted({cause.title for cause in causes if "manager" not in cause.missing}):
+        yield Spacer(0, 2 * mm)
+        yield text(f"The applicant's vehicle lacks a value for: {'; '.join(own)}.", _SMALL)
 
 
 def _some(readings: list[str]) -> str:
     shown = [words if len(words) <= 160 else f"{words[:160]}…" for words in readings[:_MOST_READINGS]]
-    return "\n".join([*shown, *(["and others"] if len(readings) > len(shown) else [])])
+    shown += ["and others"] * (len(readings) > len(shown))
+    return "\n".join(f"• {words}" if len(shown) > 1 else words for words in shown)
 
 
-def _rules(rulings: list[Ruling]) -> Iterator[Flowable]:
+def which_sections(numbers: Iterable[int], route: RouteAnswer) -> str:
+    chosen = set(numbers)
+    if chosen and len(chosen) == len(route.sections):
+        return "all"
+    lines = {number for number, section in enumerate(route.sections, 1) if not section.link}
+    return "all but links" if chosen and chosen == lines else runs(chosen)
+
+
+def _rules(rulings: list[Ruling], route: RouteAnswer) -> Iterator[Flowable]:
     groups: defaultdict[tuple[str, Verdict], list[Ruling]] = defaultdict(list)
     for ruling in rulings:
         groups[ruling.outcome.title, ruling.outcome.verdict].append(ruling)
     rows, previous = [], None
     for title, found in sorted(groups, key=lambda pair: (pair[0], -RANK[pair[1]])):
         group = groups[title, found]
-        sections, points = (
-            runs(n for one in group for n in getattr(one, side)) for side in ("sections", "points")
-        )
+        sections = which_sections((number for one in group for number in one.sections), route)
+        points = runs(number for one in group for number in one.points)
         where = "\n".join(filter(None, (sections, points and f"point {points}")))
         own, track = (
             _some([words for words, _ in Counter(getattr(one.outcome, side) for one in group).most_common()])

@@ -136,7 +136,8 @@ class Change(msgspec.Struct, frozen=True, kw_only=True):
     @property
     def words(self) -> str:
         what = f"{self.what} ({self.parameter})" if self.parameter else self.what
-        return f"{', '.join(filter(None, (self.name, self.part)))}: {what} was {self.before}, and is now {self.after}"
+        where = ", ".join(filter(None, (self.name, self.part)))
+        return f"{where}: {what} was {self.before}, and is now {self.after}"
 
 
 class Summary(msgspec.Struct, frozen=True, kw_only=True):

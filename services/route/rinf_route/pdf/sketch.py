@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from reportlab.graphics.shapes import Circle, Drawing, Line, Rect, String
+from reportlab.graphics.shapes import Circle, Drawing, Line, PolyLine, String
 from reportlab.lib.colors import white
 from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
@@ -39,7 +39,7 @@ class Mark(NamedTuple):
 
 def sketch(marks: Sequence[Mark], width: float = WIDTH, height: float = 70 * mm) -> Drawing:
     drawing = Drawing(width, height)
-    drawing.add(Rect(0, 0, width, height, fillColor=None, strokeColor=RULE, strokeWidth=0.5))
+    drawing.add(PolyLine([0, 0, width, 0, width, height, 0, height, 0, 0], strokeColor=RULE, strokeWidth=0.5))
     located = [(mark, (mark.longitude, mark.latitude)) for mark in marks]
     placed = [(mark, (lon, lat)) for mark, (lon, lat) in located if lon is not None and lat is not None]
     if not placed:
@@ -75,7 +75,7 @@ def _project(degrees: list[_Spot], width: float, height: float) -> tuple[list[_S
 def _stroke(start: _Spot, end: _Spot, verdict: str | None, phase: float = 0) -> Line:
     line = Line(*start, *end, strokeColor=VERDICT_COLOURS.get(verdict, GREY), strokeWidth=2)
     if dashes := _DASHES.get(verdict):
-        line.strokeDashArray = (phase % sum(dashes), dashes)  # type: ignore[assignment]
+        line.strokeDashArray = (phase % sum(dashes), dashes)
     return line
 
 

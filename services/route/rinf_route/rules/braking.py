@@ -1,8 +1,5 @@
 """Stopping, holding, and the brakes that a track may forbid."""
 
-from itertools import pairwise
-
-from rinf_contracts import values
 from rinf_contracts.places import Place
 from rinf_contracts.vehicles import Brake, Vehicle, Verdict
 from rinf_route.rules.given import Given
@@ -48,10 +45,6 @@ def deceleration(vehicle: Vehicle, highest: Given) -> Finding:
     return bounded(vehicle.max_deceleration_m_s2, "at most", highest, "m/s²", optional=True)
 
 
-def _gradients(profile: Given) -> list[values.Gradient]:
-    return [gradient for value in profile.values for gradient in values.gradient_profile(value) or ()]
-
-
 def _against(own: float | None, steepest: float, profile: Given, *, words: str, condition: str) -> Finding:
     pair = Pair(amount(own, "mm/m"), words if profile.values else profile.words)
     if own is None or profile.incomplete:
@@ -62,17 +55,14 @@ def _against(own: float | None, steepest: float, profile: Given, *, words: str, 
 @rule("Brake heat", "ILL_GradProfile", FORWARD, leaves="The length of the descent, and the speed on it.")
 def brake_heat(vehicle: Vehicle, profile: Given, forward: bool) -> Finding:
     """A descent, in the direction of travel, that is steeper than the brake's reference case is a condition.
-    Where the profile's kilometres fall, its signs are in doubt and both directions count."""
-    gradients = _gradients(profile)
-    kilometres = [one.from_km for one in gradients if one.from_km is not None]
-    in_doubt = any(later < earlier for earlier, later in pairwise(kilometres))
-    falls = (abs(slope) if in_doubt else -slope if forward else slope for slope, _ in gradients)
-    steepest = max([0.0, *falls])
+    Any gradient counts as one, unless the profile has a minus sign and kilometres that increase."""
+    rise, fall, sense_is_clear = profile.slopes
+    steepest = (fall if forward else rise) if sense_is_clear else max(rise, fall)
     return _against(
         vehicle.brake_heat_gradient_mm_per_m,
         steepest,
         profile,
-        words=f"steepest descent {steepest:g} mm/m",
+        words=f"steepest {'descent' if sense_is_clear else 'gradient, up or down,'} {steepest:g} mm/m",
         condition="Check the brake's heat over the length of the descent, and lower the speed if needed.",
     )
 
@@ -80,14 +70,14 @@ def brake_heat(vehicle: Vehicle, profile: Given, forward: bool) -> Finding:
 @rule("Parking brake", "ILL_GradProfile", leaves="The further means of securing a vehicle.")
 def parking_brake(vehicle: Vehicle, profile: Given) -> Finding:
     """A gradient steeper than the parking brake holds is a condition. A train can roll either way."""
-    steepest = max((abs(one.mm_per_m) for one in _gradients(profile)), default=0.0)
+    steepest = max(profile.slopes.rise, profile.slopes.fall)
     own, words = vehicle.parking_brake_gradient_mm_per_m, f"steepest gradient {steepest:g} mm/m"
     return _against(own, steepest, profile, words=words, condition=_HOLD)
 
 
 @rule("Parking brake on a siding", "ILL_Gradient", at=(Place.SIDING,), leaves="As for the parking brake.")
 def stabling_gradient(vehicle: Vehicle, gradient: Given) -> Finding:
-    """A siding steeper than the parking brake holds is a condition. Managers declare it above 2.5 mm/m."""
+    """A siding steeper than the parking brake holds is a condition."""
     own = vehicle.parking_brake_gradient_mm_per_m
     if gradient.not_applicable:
         return Pair(amount(own, "mm/m"), gradient.words).not_applicable()

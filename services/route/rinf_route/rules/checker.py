@@ -41,30 +41,41 @@ def numbers(rule: Rule, place: Place) -> tuple[str, ...]:
     return tuple(parameter.number for parameter in found if parameter)
 
 
+@cache
+def _withdrawn() -> frozenset[str]:
+    """An outcome names these only where a file still uses them."""
+    return frozenset(parameter.number for parameter in catalogue().parameters if parameter.withdrawn)
+
+
 class _Outcomes(dict[Any, Outcome]):
     """One rule's outcomes for one train, by the values read."""
 
     def __init__(self, rule: Rule, place: Place, train: Train) -> None:
-        self.rule, self.place, self.key_of = rule, place, itemgetter(*rule.reads)
+        self.rule, self.numbers, self.key_of = rule, numbers(rule, place), itemgetter(*rule.reads)
         by_scope = {Scope.EACH: train.each, Scope.LEADING: (train.leading,), Scope.TRAIN: (train.whole,)}
         self.vehicles = by_scope[rule.scope]
         self.names_vehicle = train.leading is not train.whole and rule.scope is not Scope.TRAIN
 
     def __missing__(self, key: Any) -> Outcome:
-        rule, along = self.rule, list(stretches(key if len(self.rule.reads) > 1 else (key,)))
-        findings = {rule.check(one, *given): one for one in reversed(self.vehicles) for given in along}
-        finding = worst_of(findings)
-        outcome = Outcome(
-            rule=rule.id, title=rule.title, parameters=numbers(rule, self.place), **finding._asdict()
-        )
-        if self.names_vehicle:
-            outcome = replace(
-                outcome, vehicle=next(v.name for f, v in findings.items() if f[:3] == finding[:3])
-            )
+        outcome = self._judge(key if len(self.rule.reads) > 1 else (key,))
         if len(self) > _MOST_REMEMBERED:
             self.clear()
         self[key] = outcome
         return outcome
+
+    def _judge(self, arguments: Sequence[Any]) -> Outcome:
+        rule, along = self.rule, list(stretches(arguments))
+        names = {rule.check(one, *given): one.name for one in reversed(self.vehicles) for given in along}
+        finding = worst_of(names)
+        deciding = (name for found, name in names.items() if found[:3] == finding[:3])
+        written = {given.parameter.number for given in arguments if getattr(given, "parameter", None)}
+        return Outcome(
+            rule=rule.id,
+            title=rule.title,
+            parameters=tuple(n for n in self.numbers if n in written or n not in _withdrawn()),
+            vehicle=next(deciding) if self.names_vehicle else None,
+            **finding._asdict(),
+        )
 
 
 class Checker:
@@ -98,10 +109,10 @@ class Checker:
         return _best(self._stops(_below(points, Place.POINT_TRACK), gauge_mm))
 
     def stabling(self, points: Sequence[Node], *, gauge_mm: int | None = None) -> Check:
-        """The best siding in any declaration of a point. Sidings declare no track gauge."""
-        del gauge_mm
+        """The best siding in any declaration of a point."""
         return _best(
-            (*self._named([one, *one.all("OPSidingTunnel")]),) for one in _below(points, Place.SIDING)
+            (*self._named([one, *one.all("OPSidingTunnel")], gauge_mm),)
+            for one in _below(points, Place.SIDING)
         )
 
     def through(self, points: Sequence[Node], *, gauge_mm: int | None = None) -> Check:

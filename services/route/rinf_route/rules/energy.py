@@ -90,7 +90,7 @@ def stabling_current(vehicle: Vehicle, highest: Given) -> Finding:
     direct = [system for system in own or () if system.startswith("DC")]
     if vehicle.hauled or (own is not None and not direct):
         return Pair(supply_words(vehicle), highest.words).not_applicable()
-    currents = [(one := vehicle.pantograph(system)) and one.standstill_current_a for system in direct]
+    currents = [one.standstill_current_a if one else None for one in map(vehicle.pantograph, direct)]
     drawn_a = max(filter(None, currents)) if currents and all(currents) else None
     condition = "Lower the pantographs, or limit the current, while stabled."
     return bounded(drawn_a, "at most", highest, "A", optional=True, condition=condition)

@@ -13,6 +13,7 @@ from rinf_contracts.places import PLACE_OF_PARAMETER_TAG
 
 MOST_STRETCHES = 256
 _EMPTY_TEXTS = ("-", "--", "?", "nya")
+_gradients = lru_cache(maxsize=4096)(values.gradient_profile)
 
 
 class Entry(NamedTuple):
@@ -25,6 +26,15 @@ class Entry(NamedTuple):
     # The kilometres of its location points, and what it becomes at each.
     kilometres: tuple[str, ...] = ()
     further: tuple["Entry", ...] = ()
+
+
+class Slopes(NamedTuple):
+    """The steepest gradients in mm/m, from the start of the section to its end."""
+
+    rise: float
+    fall: float
+    # Otherwise a rise may be a fall.
+    sense_is_clear: bool
 
 
 class Given:
@@ -55,6 +65,16 @@ class Given:
     def amounts(self) -> list[float]:
         return [amount for value in self.values if (amount := values.number(value)) is not None]
 
+    @cached_property
+    def slopes(self) -> Slopes:
+        """Of a gradient profile."""
+        gradients = [gradient for value in self.values for gradient in _gradients(value) or ()]
+        slopes = [0.0, *(gradient.mm_per_m for gradient in gradients)]
+        kilometres = [gradient.from_km for gradient in gradients if gradient.from_km is not None]
+        # Slovakia gives every gradient a plus, and some sections start at their higher kilometre.
+        clear = min(slopes) < 0 and len(set(kilometres)) > 1 and kilometres == sorted(kilometres)
+        return Slopes(max(slopes), abs(min(slopes)), clear)
+
     @property
     def says_yes(self) -> bool:
         return any(map(values.boolean, self.values))
@@ -81,9 +101,9 @@ class Readings(dict[str, Any]):
 @lru_cache(maxsize=32_768)
 def readings(part: Node, wanted: frozenset[str]) -> Readings:
     found: dict[str, list[Node]] = {}
-    for child, parameter in zip(part.children, map(_parameter, part.children), strict=True):
-        if parameter and parameter.xml_id in wanted:
-            found.setdefault(parameter.xml_id, []).append(child)
+    for child, xml_id in zip(part.children, map(_xml_id, part.children), strict=True):
+        if xml_id in wanted:
+            found.setdefault(xml_id, []).append(child)
     return Readings({xml_id: _read(*nodes) for xml_id, nodes in found.items()})
 
 
@@ -116,6 +136,11 @@ def _too_varied(given: Given) -> Given:
 
 
 @lru_cache(maxsize=131_072)
+def _xml_id(node: Node) -> str:
+    parameter = _parameter(node)
+    return (parameter.xml_id if parameter else None) or ""
+
+
 def _parameter(node: Node) -> Parameter | None:
     place = PLACE_OF_PARAMETER_TAG.get(node.tag)
     return catalogue().resolve(place, node.get("ID") or "") if place else None
@@ -133,27 +158,27 @@ _given = lru_cache(maxsize=65_536)(Given)
 def _entry(node: Node) -> Entry:
     parameter, name = _parameter(node), (node.get("Set") or "").strip()
     mark = values.applicability(node.get("IsApplicable"))
-    points = node.all("LocationPoint")
-    kilometres = tuple(point.get("Kilometer") or "?" for point in points)
-    further = tuple(
-        _value(parameter, point, name, f" from km {km}") for point, km in zip(points, kilometres, strict=True)
-    )
     if mark == "Y":
         entry = _value(parameter, node, name)
     elif mark == "N":
         entry = Entry(None, "not applicable", applicable=False, set=name)
     else:
         entry = Entry(None, "not yet available" if mark else "applicability unreadable", set=name)
-    return entry._replace(kilometres=kilometres, further=further)
+    if not (points := node.all("LocationPoint")):
+        return entry
+    kilometres = tuple(point.get("Kilometer") or "?" for point in points)
+    further = (_value(parameter, p, name, f" from km {km}") for p, km in zip(points, kilometres, strict=True))
+    return entry._replace(kilometres=kilometres, further=tuple(further))
 
 
 def _value(parameter: Parameter | None, node: Node, name: str, where: str = "") -> Entry:
     written = (node.get("Value") or "").strip()
     if not parameter or not written:
         return Entry(None, f"no value{where}", set=name)
+    # Profiles are long and rarely repeat, and no outcome shows one whole.
+    if parameter.format is Format.GRADIENT_PROFILE and _gradients(written):
+        return Entry(written, "a profile", set=name)
     words = values.describe(parameter, written) + where
-    if parameter.format is Format.GRADIENT_PROFILE:
-        return Entry(written if values.gradient_profile(written) else None, words, set=name)
     if values.problem(parameter, written):
         return Entry(None, words, set=name)
     if values.is_placeholder(parameter, written) or written.lower() in _EMPTY_TEXTS:

@@ -165,8 +165,3 @@ def up_to(limit_kmh: float, running_kmh: float, pair: Pair) -> Finding:
     if limit_kmh >= running_kmh:
         return pair.compatible()
     return pair.conditional(f"Run at no more than {limit_kmh:g} km/h.", limit_kmh)
-
-
-def rounded_down(speed_kmh: float) -> float:
-    """To the 5 km/h that speed signs show."""
-    return max(speed_kmh // 5 * 5, 5.0)

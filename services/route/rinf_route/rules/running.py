@@ -13,7 +13,6 @@ from rinf_route.rules.rule import (
     amount,
     joined,
     listed,
-    rounded_down,
     rule,
     running_speed_kmh,
     where_required,
@@ -74,7 +73,7 @@ def cant_deficiency(vehicle: Vehicle, designed: Given, line: Given) -> Finding:
         return pair.compatible()
     if line.incomplete:
         return pair.unknown(manager=True, why="Curves need a lower speed, but the line speed is missing.")
-    limit_kmh = rounded_down(min(line.amounts) * math.sqrt(own_mm / max(designed.amounts)))
+    limit_kmh = max(math.floor(min(line.amounts) * math.sqrt(own_mm / max(designed.amounts))), 1)
     if running_speed_kmh(vehicle, line) <= limit_kmh:
         return pair.compatible()
     return pair.conditional(f"Run at no more than {limit_kmh:g} km/h in curves.", limit_kmh)

@@ -30,7 +30,11 @@ class Supplies(NamedTuple):
 def supplies_of(kinds: Given, systems: Given) -> Supplies:
     known: list[Supply] = []
     gap, words = False, []
-    for name in sorted({entry.set for entry in (*kinds.entries, *systems.entries)} - {""}) or [""]:
+    names = {entry.set for entry in (*kinds.entries, *systems.entries)} - {""}
+    # Entries outside any set are a supply of their own, if they name both its contact line and its voltage.
+    if not names or (kinds.of_set("").entries and systems.of_set("").entries):
+        names.add("")
+    for name in sorted(names):
         kind, system = kinds.of_set(name), systems.of_set(name)
         live = kind.labels - {NOT_ELECTRIFIED}
         if NOT_ELECTRIFIED in kind.labels:

@@ -77,7 +77,9 @@ def _raised(working: list[Member], system: str) -> int | None:
     for member in working:
         if system in (member.vehicle.energy_systems or ()):
             pantograph, raised = member.vehicle.pantograph(system), member.raised_pantographs
-            if raised is None and (raised := pantograph and pantograph.raised) is None:
+            if raised is None and pantograph:
+                raised = pantograph.raised
+            if raised is None:
                 return None
             total += raised * member.count
     return max(total, 1)

@@ -1,0 +1,180 @@
+import pytest
+
+from tests.support.network import point, section, set_speed, write_file
+from tests.support.system import import_file, submit_change
+from tests.support.vehicles import full_network, full_track, part
+
+FIRST = {"line": "L1", "start": "CZA", "end": "CZB"}
+ON_THE_DAY = {"start": "2026-07-01T08:00", "end": "2026-07-01T10:00"}
+
+
+def change(register, *operations):
+    assert submit_change(register.system, "CZ-9901", *operations).status == "accepted"
+
+
+def changes(register, issued):
+    """Verification, the certificate itself and the list must all agree."""
+    result = register.verify(register.file(issued))
+    listed = register.client.get("/v1/certificates", headers=register.holder).json()["items"]
+    shown = register.client.get(f"/v1/certificates/{issued['id']}", headers=register.holder).json()
+    assert shown in listed
+    assert (result["authentic"], result["current"], result["changes"]) == (
+        True,
+        shown["current"],
+        shown["changes"],
+    )
+    assert result["current"] == (not result["changes"])
+    return [(one["what"], one["before"], one["after"]) for one in result["changes"]]
+
+
+def notices(register):
+    inbox = register.client.get("/v1/notifications", headers=register.holder).json()["items"]
+    return [notice for entry in inbox for notice in entry["notices"]]
+
+
+def redeclare(register, tmp_path, place, element):
+    elements = full_network()
+    elements[place : place + 1] = [element] if element else []
+    receipt = import_file(
+        register.system, write_file(tmp_path / "next.xml", elements), allow_mass_withdrawal=True
+    )
+    assert receipt.revision == 2
+
+
+def test_a_changed_value_ends_a_certificate_and_its_holder_hears_which_once(register):
+    issued = register.issue()
+    change(register, set_speed("CZB", "CZC", 80, valid_from="2026-07-01", valid_to="2026-07-01"))
+    assert changes(register, issued) == [("Maximum permitted speed", "160 km/h", "80 km/h")]
+    change(register, set_speed("CZB", "CZC", 60))
+    (notice,) = notices(register)
+    assert (notice["kind"], notice["subject"]) == ("certificate", issued["id"])
+    assert (
+        "(line L1), track 1: Maximum permitted speed (1.1.1.1.2.5) was 160 km/h, and is now 80"
+        in notice["text"]
+    )
+
+
+def test_a_change_undone_makes_it_current_and_the_next_is_notified_again(register):
+    issued = register.issue()
+    for speed_kmh in (80, 160):
+        change(register, set_speed("CZB", "CZC", speed_kmh))
+    assert changes(register, issued) == []
+    change(register, set_speed("CZB", "CZC", 80))
+    assert len(notices(register)) == 2
+
+
+def test_unrelated_changes_leave_it_current(register):
+    issued = register.issue()
+    for operation in (
+        set_speed("CZB", "CZD", 80, line="L2"),
+        set_speed("CZA", "CZB", 80, track="2"),
+        set_speed("CZB", "CZC", 80, valid_from="2026-07-02"),
+        set_speed("CZB", "CZC", 80, valid_from="2026-06-02", valid_to="2026-06-30"),
+        set_speed("CZA", "CZB", "0160", track="1"),
+        {"op": "set", "section": FIRST, "parameter": "IPP_TENClass", "values": ["40"]},
+    ):
+        change(register, operation)
+    assert register.system.route.mirror.head() == 7
+    assert (changes(register, issued), notices(register)) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("place", "element", "expected"),
+    [
+        (5, None, [("the section", "in force", "not in force")]),
+        (
+            5,
+            section("CZB", "CZC", full_track(part("SOLTunnel", name="T1")), km="11"),
+            [("Length of section of line", "10 km", "11 km")],
+        ),
+        (5, section("CZB", "CZC", full_track()), [("track 1, tunnel T1", "in force", "not in force")]),
+        (
+            5,
+            section("CZB", "CZC", full_track(part("SOLTunnel", name="T1", ITU_FireCatReq="20"))),
+            [("Fire category of rolling stock required", "A", "B")],
+        ),
+        (
+            5,
+            section("CZB", "CZC", full_track(part("SOLTunnel", name="T1"), ILL_Gauging=None)),
+            [("Gauging", "GB", "absent")],
+        ),
+        (
+            2,
+            point("CZC", "New", part("OPTrack", part("OPTrackPlatform", IPL_Length="60"))),
+            [("Usable length of platform", "100 m", "60 m")],
+        ),
+        (
+            1,
+            point("CZB", "New", part("OPTrack", part("OPTrackTunnel"))),
+            [("track 1", "not in force", "in force")],
+        ),
+        (1, point("CZB", "New", part("OPTrack", part("OPTrackPlatform", IPL_Length="60"))), []),
+    ],
+)
+def test_a_new_file_ends_it_only_through_what_it_relied_on(register, tmp_path, place, element, expected):
+    issued = register.issue()
+    redeclare(register, tmp_path, place, element)
+    assert changes(register, issued) == expected
+
+
+def test_a_restriction_counts_on_its_track_and_day_only(register):
+    issued = register.issue()
+    for elsewhere in (
+        {"track": "2", **ON_THE_DAY},
+        {"direction": "backward", **ON_THE_DAY},
+        {"start": "2026-07-02T00:00"},
+    ):
+        register.as_manager("POST", "/v1/restrictions", kind="closure", section=FIRST, **elsewhere)
+    assert changes(register, issued) == []
+    register.as_manager("POST", "/v1/restrictions", kind="speed", speed_kmh=30, point="CZB", **ON_THE_DAY)
+    ((what, before, after),) = changes(register, issued)
+    assert (what, before) == ("the temporary restriction", "none")
+    assert after.startswith("Speed restriction to 30 km/h on CZB")
+    assert len(notices(register)) == 1
+
+
+def test_a_restriction_that_it_lists_may_change_for_other_days_but_not_be_lifted(register):
+    terms = {
+        "kind": "speed",
+        "speed_kmh": 30,
+        "section": FIRST,
+        "start": "2026-06-20T00:00",
+        "end": "2026-07-10",
+    }
+    register.as_manager("POST", "/v1/restrictions", id="works", **terms)
+    issued = register.issue()
+    assert issued["verdict"] == "conditional"
+    register.as_manager("PATCH", "/v1/restrictions/works", end="2026-08-31", note="Delayed")
+    assert changes(register, issued) == []
+    register.as_manager("DELETE", "/v1/restrictions/works")
+    assert [after for *_, after in changes(register, issued)] == ["none"]
+
+
+def test_one_issued_for_an_earlier_revision_says_at_once_that_it_is_out_of_date(register):
+    change(register, set_speed("CZB", "CZC", 80))
+    issued = register.issue(as_of=1)
+    assert (issued["revision"], issued["current"], issued["change_count"]) == (1, False, 1)
+    assert register.client.get("/v1/certificates?current=true", headers=register.holder).json()["total"] == 0
+
+
+def test_a_search_is_current_while_it_finds_the_same_elements_with_the_same_values(register):
+    slow = register.issue(search={"where": ["max speed < 100"]})
+    speeds = register.issue(search={"line": "L2"}, parameters=["max speed"])
+    branch = {"line": "L2", "start": "CZB", "end": "CZD"}
+    change(register, {"op": "set", "section": branch, "parameter": "IPP_TempRange", "values": ["20"]})
+    assert changes(register, slow) == changes(register, speeds) == []
+    change(register, set_speed("CZB", "CZD", 80, line="L2"))
+    assert changes(register, slow) == [("the section", "not found by the search", "found")]
+    assert changes(register, speeds) == [("Maximum permitted speed", "160 km/h", "80 km/h")]
+    assert register.verify(register.file(slow, "pdf"))["authentic"]
+
+
+def test_a_manager_sees_how_many_a_change_would_end_and_nothing_is_changed(register):
+    issued = register.issue()
+    register.issue(route={"from": "CZA", "to": "CZD"})
+    for (first, last), count in {("CZA", "CZB"): 2, ("CZB", "CZC"): 1}.items():
+        impact = register.as_manager(
+            "POST", "/v1/impact", dataset="CZ-9901", changes=[set_speed(first, last, 80)]
+        )
+        assert impact["broken"]["certificates"] == count
+    assert changes(register, issued) == []
