@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, Literal, Self, TypeVar
 
 import msgspec
-from kafka.errors import KafkaError, KafkaTimeoutError
+from kafka.errors import KafkaConnectionError, KafkaError, KafkaTimeoutError, NodeNotReadyError
 from kafka.net.compat import KafkaNetClient
 from msgspec.structs import asdict
 
@@ -85,5 +85,7 @@ def connect(kind: Callable[..., Client], settings: KafkaSettings, **options: Any
 def explained(settings: KafkaSettings) -> Iterator[None]:
     try:
         yield
+    except (KafkaConnectionError, NodeNotReadyError) as error:
+        raise UnavailableError(f"Kafka at {settings.kafka_servers} does not answer.") from error
     except (KafkaError, OSError) as error:
         raise UnavailableError(f"Kafka at {settings.kafka_servers} cannot be used: {error}") from error

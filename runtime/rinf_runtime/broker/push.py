@@ -54,7 +54,13 @@ class Pusher:
         if any(len(message.value) > MAX_CHANGE_MB << 20 for message in messages):
             raise LimitError(f"A change is larger than {MAX_CHANGE_MB} MB. Split it, or send a full file.")
         for start in range(0, len(messages), _BATCH_SIZE):
-            self._log.publish(messages[start : start + _BATCH_SIZE])
+            try:
+                self._log.publish(messages[start : start + _BATCH_SIZE])
+            except UnavailableError as error:
+                raise UnavailableError(
+                    f"{error.message.rstrip('.')}. It confirmed {start:,} of {len(messages):,} changes, and may "
+                    "hold more. Those with an `id` of their own can safely be sent again."
+                ) from error
 
     def receipts(self, changes: Sequence[Change], patience_s: float) -> Iterator[Receipt]:
         """Their final receipts, each once, until all have come or none has for `patience_s`."""

@@ -3,6 +3,7 @@
 import threading
 from collections import deque
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
@@ -118,7 +119,12 @@ class KafkaLog:
 
     def _drop_producer(self) -> None:
         producer, self._producer = self._producer, None
-        if producer:
+        if producer is None:
+            return
+        # kafka-python's close flushes first and, if that times out, leaves its thread retrying for minutes.
+        producer._sender.force_close()
+        producer._sender.join(_PATIENCE_S)
+        with suppress(KafkaError):
             producer.close(timeout=0)
 
 

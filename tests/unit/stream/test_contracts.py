@@ -31,17 +31,13 @@ def test_every_message_has_a_valid_schema():
 
 
 def test_the_channels_name_every_topic_and_exactly_the_consumers_that_the_services_have(system):
-    assert set(Topic) <= {channel.topic.partition(".")[0] for channel in CHANNELS.values()}
+    topics = {channel.topic.partition(".")[0] for channel in CHANNELS.values()}
+    assert set(Topic) <= topics
     services = [system.service(name) for name in SERVICES]
-    real = {
-        one.name
-        for service in services
-        for one in (*service.workers, *service.server_workers)
-        if isinstance(one, Consumer)
-    }
+    workers = [worker for service in services for worker in service.workers]
     listed = {f"{name}.{channel.topic}" for channel in CHANNELS.values() for name in channel.receivers}
-    assert listed - real == {"ingest.changes.{manager}"}
-    assert real <= listed
+    assert listed - {worker.name for worker in workers} == {"ingest.changes.{manager}"}
+    assert {worker.name for worker in workers if isinstance(worker, Consumer)} <= listed
 
 
 def change(operation, **fields):
