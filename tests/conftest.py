@@ -31,3 +31,11 @@ def system(tmp_path, clock):
 def client(system):
     """The whole HTTP API. No worker runs by itself: call `system.settle()`."""
     return TestClient(system.app())
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all tests that need servers, so that these start once. Others go by file."""
+    for item in items:
+        group = "servers" if item.get_closest_marker("stack") else item.path.stem + item.path.parent.name
+        item.add_marker(pytest.mark.xdist_group(group))

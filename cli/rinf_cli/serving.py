@@ -38,7 +38,8 @@ def serve(
     with ExitStack() as stack:
         listener = stack.enter_context(listening(host, port))
         app = stack.enter_context(System(settings_for(data))).app(services)
-        warn(f"API: {address(host, port)}/docs")
+        if services == SERVICES:
+            warn(f"API: {address(host, port)}/docs")
         if ui:
             from rinf_cli.ui_process import running_ui
 

@@ -1,7 +1,8 @@
 """The one place that wires the services together. Embedded and distributed differ only here."""
 
 import importlib
-from functools import cached_property
+import tempfile
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -119,17 +120,27 @@ class System:
         apis = [api for name in names for api in collect(f"rinf_{name}.api", self.service(name))]
         if "ingest" in names:
             apis.append(sign_in_routes(self.sign_in))
-        return create_app(
+        app = create_app(
             [self.service(name) for name in names],
             apis,
             self.sign_in.verifier.verify,
             lambda action: self.record(action, names[0]),
         )
+        if set(names) != set(SERVICES):
+            # Behind the gateway, one service's /docs stands for all.
+            app.openapi = whole_openapi  # type: ignore[method-assign]
+        return app
 
     def close(self) -> None:
         for service in self._services.values():
             service.close()
         self.context.log.close()
+
+
+@cache
+def whole_openapi() -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder, System(Settings(data=folder)) as system:
+        return system.app().openapi()
 
 
 def _open_log(settings: Settings) -> MessageLog:

@@ -27,5 +27,9 @@ def configure_logging(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
     logging.basicConfig(level=level.upper(), handlers=[handler], force=True)
-    for talkative in ("kafka", "aiokafka", "faust", "mode", "httpx", "uvicorn"):
-        logging.getLogger(talkative).setLevel(max(logging.WARNING, logging.root.level))
+    if logging.root.level > logging.DEBUG:
+        for talkative in ("faust", "mode", "httpx", "uvicorn"):
+            logging.getLogger(talkative).setLevel(max(logging.WARNING, logging.root.level))
+        # With the broker down these write dozens of lines a second. The workers log the cause themselves.
+        for client in ("kafka", "aiokafka"):
+            logging.getLogger(client).setLevel(logging.CRITICAL)

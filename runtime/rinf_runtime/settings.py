@@ -25,6 +25,8 @@ class Settings(msgspec.Struct, frozen=True):
     max_upload_mb: int = 2048
     max_unpacked_mb: int = 4096
     max_json_mb: int = 8
+    # For each user or, without sign-in, each address. 0 lifts the limit.
+    max_requests_per_minute: int = 12_000
 
 
 def load(shape: type[S], environ: Mapping[str, str] | None = None) -> S:

@@ -15,6 +15,7 @@ from rinf_contracts.identity import ANONYMOUS, Principal
 from rinf_contracts.messages import Action
 from rinf_runtime.context import Clock
 from rinf_runtime.http.health import Metrics
+from rinf_runtime.http.rates import RateLimit, ThrottledError
 
 logger = logging.getLogger("rinf.http")
 
@@ -31,7 +32,9 @@ class Activity:
         record: Callable[[Action], None],
         metrics: Metrics,
         now: Clock,
+        rates: RateLimit,
     ) -> None:
+        self._rates = rates
         self._app, self._verify, self._record, self._metrics, self._now = app, verify, record, metrics, now
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -43,6 +46,7 @@ class Activity:
         state.update(principal=ANONYMOUS, refusal=None, action=None, detail={})
         if (authorization := Headers(scope=scope).get("authorization")) is not None:
             await run_in_threadpool(self._identify, authorization, state)
+        state["refusal"] = self._rates.refusal(_caller(scope)) or state["refusal"]
 
         async def send_after_recording(message: Message) -> None:
             nonlocal answered
@@ -74,6 +78,9 @@ class Activity:
             return
         principal, seconds = state["principal"], time.perf_counter() - started
         self._metrics.observe(state["action"], status, seconds)
+        # One entry a minute says that a caller is throttled. One a request would let it fill the disk.
+        if isinstance(state["refusal"], ThrottledError) and state["refusal"].again:
+            return
         fields = {
             "action": state["action"],
             "status": status,
@@ -98,6 +105,13 @@ class Activity:
             # A full disk must not also stop undertakings from reading the register.
             self._metrics.unrecorded.inc()
             logger.error("An action is missing from the activity log: %s", error, extra={"fields": fields})
+
+
+def _caller(scope: Scope) -> str:
+    principal = scope["state"]["principal"]
+    return (
+        f"address {(scope.get('client') or ('',))[0]}" if principal is ANONYMOUS else f"user {principal.user}"
+    )
 
 
 def outcome_of(status: int) -> Literal["done", "refused", "failed"]:

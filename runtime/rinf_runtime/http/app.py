@@ -7,6 +7,8 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
+from fastapi.responses import RedirectResponse
+from fastapi_offline import FastAPIOffline
 from starlette.concurrency import run_in_threadpool
 
 from rinf_contracts.identity import Principal
@@ -17,6 +19,7 @@ from rinf_runtime.http.api import Api
 from rinf_runtime.http.health import Metrics, health_routes
 from rinf_runtime.http.openapi import openapi_document
 from rinf_runtime.http.problems import answer_with_problems
+from rinf_runtime.http.rates import RateLimit
 from rinf_runtime.workers import Runner
 
 _DESCRIPTION = (
@@ -43,15 +46,23 @@ def create_app(
         yield
         await run_in_threadpool(runner.stop)
 
-    app = FastAPI(
-        title="rinf", version=version("rinf"), description=_DESCRIPTION, lifespan=lifespan, redoc_url=None
+    # The same as FastAPI, with a /docs page that needs no internet.
+    app: FastAPI = FastAPIOffline(
+        title="rinf",
+        version=version("rinf"),
+        description=_DESCRIPTION,
+        lifespan=lifespan,
+        redoc_url=None,
+        static_url="/docs/static",
     )
+    app.add_route("/", lambda _: RedirectResponse("docs"), include_in_schema=False)
     app.state.settings = context.settings
     for router in (*(api.router for api in apis), health_routes(services, runner, metrics)):
         app.include_router(router)
     answer_with_problems(app)
     app.add_middleware(GZipMiddleware, minimum_size=2048, compresslevel=3)
-    app.add_middleware(Activity, verify=verify, record=record, metrics=metrics, now=context.now)
+    rates = RateLimit(context.settings.max_requests_per_minute)
+    app.add_middleware(Activity, verify=verify, record=record, metrics=metrics, now=context.now, rates=rates)
     operations = [operation for api in apis for operation in api.operations]
     app.openapi = cache(lambda: openapi_document(app, operations))  # type: ignore[method-assign]
     return app

@@ -1,6 +1,7 @@
 """Every real file: counted, exported as written, and compared with its earlier versions."""
 
 import io
+import re
 import zipfile
 from collections import Counter
 from datetime import date
@@ -21,10 +22,14 @@ FILES = sorted(
 )
 
 
-def form(element):
-    """Read by lxml, so that the product's own reader proves nothing about itself."""
-    text = "".join([element.text or "", *(child.tail or "" for child in element)]).split()
-    return element.tag, frozenset(element.attrib.items()), tuple(text), tuple(map(form, element))
+def forms(root):
+    """Canonical XML by lxml, so that the product's own reader proves nothing about itself."""
+    spaces = re.compile(rb">\s+|\s+<")
+    canonical = (etree.tostring(child, method="c14n", exclusive=True) for child in root)
+    return Counter(
+        hash(spaces.sub(lambda found: found[0].strip(), text) if b"\n" in text else text)
+        for text in canonical
+    )
 
 
 def parsed(content):
@@ -59,9 +64,7 @@ def test_a_real_file_is_accepted_counted_and_exported_as_written(system, xsd, na
     roots = original.getroot(), exported.getroot()
     assert roots[0].tag == roots[1].tag
     assert dict(roots[0].attrib) == dict(roots[1].attrib)
-    assert Counter(hash(form(child)) for child in roots[0]) == Counter(
-        hash(form(child)) for child in roots[1]
-    )
+    assert forms(roots[0]) == forms(roots[1])
     assert xsd.validate(exported) or not xsd.validate(original)
     assert system.context.files.get(receipt.sources[0].sha256) == path.read_bytes()
 
