@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import takewhile
 from typing import NamedTuple
 
 import msgspec
@@ -60,7 +61,8 @@ class _Work(NamedTuple):
     head: int
     # No subscription is older than this revision.
     first_since: int
-    verdicts: dict[int, Verdicts]
+    # Messages by the id of their row.
+    verdicts: dict[int, bytes]
 
 
 class Announcer:
@@ -101,7 +103,7 @@ class Announcer:
             if head <= counters[Counter.ANNOUNCED] and not rows:
                 return None
             since = connection.execute(_FIRST_SINCE).scalar()
-        verdicts = {row.id: _VERDICTS.decode(row.message) for row in rows}
+        verdicts = {row.id: row.message for row in rows}
         first_since = head if since is None else min(since, head)
         return _Work(counters[Counter.ANNOUNCED], counters[Counter.ANSWERED], head, first_since, verdicts)
 
@@ -110,7 +112,8 @@ class Announcer:
         scenes: dict[int, Scene] = {}
         announced = self._match(work, gathering, scenes)
         taken, answered = [], work.answered
-        for row_id, verdicts in work.verdicts.items():
+        for row_id, message in work.verdicts.items():
+            verdicts = _VERDICTS.decode(message)
             if verdicts.revision > announced or len(gathering) > 2 * _MOST_DRAFTS:
                 break
             self._add_verdicts(verdicts, gathering, scenes)
@@ -136,22 +139,28 @@ class Announcer:
     def _match(self, work: _Work, gathering: Gathering, scenes: dict[int, Scene]) -> int:
         """Returns the last revision that it came to."""
         announced = max(work.announced, work.first_since)
-        found = list(
-            self._network.scenes(announced, min(work.head, announced + _MOST_REVISIONS), _MOST_RECORDS)
-        )
+        found = self._scenes_between(announced, min(work.head, announced + _MOST_REVISIONS))
         filed = self._subscriptions.filed_under({term for scene in found for term in terms_met(scene)})
         for scene in found:
             announced = scene.revision.number
-            scenes[announced] = self._scenes.put(announced, scene)
+            scenes[announced] = scene
             gathering.add_matches(scene, filed)
             if len(gathering) > _MOST_DRAFTS:
                 break
         return announced
 
+    def _scenes_between(self, after: int, up_to: int) -> list[Scene]:
+        """The first of them at least. A step may leave some over for the next, and verdicts come later."""
+        held = list(filter(None, takewhile(bool, map(self._scenes.get, range(after + 1, up_to + 1)))))
+        return held or [
+            self._scenes.put(scene.revision.number, scene)
+            for scene in self._network.scenes(after, up_to, _MOST_RECORDS)
+        ]
+
     def _add_verdicts(self, verdicts: Verdicts, gathering: Gathering, scenes: dict[int, Scene]) -> None:
         number = verdicts.revision
         if needs_scene(verdicts) and number not in scenes:
-            scenes[number] = self._scenes.get(number) or next(self._network.scenes(number - 1, number, 1))
+            scenes[number] = self._scenes_between(number - 1, number)[0]
         watching = self._subscriptions.by_id(affected.watch for affected in verdicts.affected)
         for affected in verdicts.affected:
             if subscription := watching.get(affected.watch):
