@@ -6,6 +6,7 @@ import typer
 from msgspec.structs import astuple
 
 from rinf_cli import route_options as route
+from rinf_cli.memory import without_collector
 from rinf_cli.options import AsOf, Data, Json, On, command_app
 from rinf_cli.output import print_json, print_table, say
 from rinf_cli.session import session
@@ -40,7 +41,7 @@ def reach(
         any_direction=any_direction,
         avoid_unknown=avoid_unknown,
     )
-    with session(data, "reach", origin) as system:
+    with without_collector(), session(data, "reach", origin) as system:
         result = system.route.reach(request)
         print_json(result) if as_json else _print(result, points)
         raise typer.Exit(0 if result.sections else 1)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from rinf_cli import route_options as route
+from rinf_cli.memory import without_collector
 from rinf_cli.options import AsOf, Data, Json, On, Output, command_app, day_option
 from rinf_cli.output import print_json, say, write_output
 from rinf_cli.route_output import print_period, print_route
@@ -66,7 +67,8 @@ def find_route(
     form = form or (_format_of(output) if output else None)
     if until and (form or alternatives or detail):
         raise InvalidRequestError("--until does not go with an export, --alternatives or --detail.")
-    with session(data, "route.period" if until else "route", f"{origin} – {destination}") as system:
+    action = "route.period" if until else "route"
+    with without_collector(), session(data, action, f"{origin} – {destination}") as system:
         if until:
             period = system.route.check_period(PeriodRequest(until=until, **question))
             print_json(period) if as_json else print_period(period)

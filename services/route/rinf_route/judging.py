@@ -1,4 +1,4 @@
-"""Chooses the track that a train takes over a section, given its direction, the rules and the restrictions."""
+"""Chooses a train's track over a section, given its direction, the rules and the restrictions."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -67,6 +67,8 @@ class Judge:
         # With one gauge, or none given, there is nothing to keep apart.
         self.gauges: tuple[int | None, ...] = tuple(sorted(set(gauges))) if len(set(gauges)) > 1 else (None,)
         self.at_point = lru_cache(maxsize=32_768)(self.check_point)
+        # Most tracks have the same outcomes as some other, and then share one tuple.
+        self._shared = lru_cache(maxsize=16_384)(lambda outcomes: outcomes)
 
     def passage(self, section: Section, day: date, forward: bool, gauge_mm: int | None) -> Passage:
         """Its best track. A section that is declared twice counts as the worse of the two."""
@@ -119,7 +121,7 @@ class Judge:
                 link=link,
                 gauge_mm=gauge_mm,
                 verdict=verdict,
-                outcomes=own + check.outcomes,
+                outcomes=self._shared(own + check.outcomes),
                 speed_kmh=check.speed_kmh,
                 restrictions=met,
                 barrier=barrier,

@@ -130,7 +130,7 @@ class RouteWarning(msgspec.Struct, frozen=True):
 
 
 class RouteAnswer(msgspec.Struct, kw_only=True):
-    """With no route, `length_km` is null and `nearest` shows what is in the way, or `notice` why nothing is."""
+    """With no route, `length_km` is null, and `nearest` or `notice` says why."""
 
     origin: str = msgspec.field(name="from")
     destination: str = msgspec.field(name="to")

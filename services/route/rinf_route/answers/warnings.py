@@ -54,9 +54,13 @@ def _reversals(passages: Sequence[Passage], points: Sequence[Point]) -> Iterator
         if place and points[place - 1] is points[place + 1]:
             text = f"The train reverses at {point}: it leaves towards the point that it came from."
             yield RouteWarning("reversal", point_key(point.id), text)
-        elif before and heading and (cosine := (heading * before.conjugate()).real) < _REVERSAL_COSINE:
+        elif before and heading:
+            cosine = (heading * before.conjugate()).real
             # A line that doubles back, as in the mountains, needs no reversal.
-            if passages[place - 1].section.id.line != passages[place].section.id.line:
+            if (
+                cosine < _REVERSAL_COSINE
+                and passages[place - 1].section.id.line != passages[place].section.id.line
+            ):
                 degrees = math.degrees(math.acos(max(cosine, -1)))
                 text = f"The train may have to reverse at {point}: the route turns by {degrees:.0f}° there."
                 yield RouteWarning("reversal", point_key(point.id), text)

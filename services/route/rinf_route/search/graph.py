@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from rinf_route.search.topology import Topology
 
 # After this many searches that ran into unjudged sections, importing scipy pays; then, judging them all.
-_PLAIN_ROUNDS, _LAZY_ROUNDS = 25, 300
+_PLAIN_ROUNDS, _LAZY_ROUNDS = 30, 100
 # Too little to outweigh a metre. It settles ties, and gives a section of no length a weight.
 _TIE = 1e-8
 # A section with neither length nor coordinates is used only where nothing else leads.
@@ -45,7 +45,11 @@ class Graph:
         self._passages: dict[int, Passage] = {}
         # Each arc's weight where barriers are impassable, and where they only cost more.
         self._open, self._forced = array("d"), array("d")
+        self._rounds: int = base._rounds if base else 0
+        # The slots that may hold an unjudged arc.
+        self._pending: set[int] = set()
         for slot in self._inherit(base) if base else ():
+            self._pending.add(slot)
             for arc in range(slot * self._width, (slot + 1) * self._width):
                 self._open[arc] = self._forced[arc] = self._least(slot)
                 self._passages.pop(arc, None)
@@ -53,7 +57,7 @@ class Graph:
         least = [weight for weight in map(self._least, new) for _ in range(self._width)]
         self._open.fromlist(least)
         self._forced.fromlist(least)
-        self._all_judged = False
+        self._pending.update(new)
 
     def search(
         self,
@@ -71,7 +75,7 @@ class Graph:
         if len(numbers) < len(waypoints):
             return None
         for attempt in count():
-            if self.fastest or attempt == _LAZY_ROUNDS:
+            if self.fastest or self._rounds >= _LAZY_ROUNDS:
                 self._judge_all()
             known = len(self._passages)
             if plain and attempt < _PLAIN_ROUNDS and not self.fastest:
@@ -83,7 +87,8 @@ class Graph:
             self._judge(arcs)
             # Otherwise this search, or another thread's, has just raised some weights.
             if len(self._passages) == known:
-                return [self._passages[arc] for arc in arcs]
+                return list(map(self._passages.__getitem__, arcs))
+            self._rounds += 1
         return None
 
     def reach(self, origin: str, avoid: Collection[str] = ()) -> tuple[dict[str, float], list[Passage]]:
@@ -139,6 +144,7 @@ class Graph:
     def _inherit(self, base: "Graph") -> set[int]:
         """Takes over what the base has judged, and gives the slots for which that no longer holds."""
         with base._lock:
+            self._pending.update(base._pending)
             self._passages, self._open, self._forced = base._passages.copy(), base._open[:], base._forced[:]
         mine, theirs, day = self.network.sections, base.network.sections, self.network.day
         stale = set(compress(count(), map(operator.is_not, mine, theirs)))
@@ -155,9 +161,9 @@ class Graph:
         return distance_km + _TIE * (1 + self.network.numbering.lots[slot])
 
     def _judge_all(self) -> None:
-        if not self._all_judged:
-            self._judge([arc for arc, weight in enumerate(self._forced) if weight < inf])
-            self._all_judged = True
+        if pending := self._pending:
+            self._judge([slot * self._width + rest for slot in pending for rest in range(self._width)])
+            self._pending = set()
 
     def _judge(self, arcs: Sequence[int]) -> None:
         if all(map(self._passages.__contains__, arcs)):
@@ -166,7 +172,11 @@ class Graph:
             self._compiled = {}
             for arc in arcs:
                 slot, rest = divmod(arc, self._width)
-                if arc not in self._passages and (section := self.network.sections[slot]):
+                if (
+                    arc not in self._passages
+                    and self._forced[arc] < inf
+                    and (section := self.network.sections[slot])
+                ):
                     backward, layer = divmod(rest, self._layout.layers)
                     gauge_mm = self.judge.gauges[layer]
                     self._learn(arc, self.judge.passage(section, self.network.day, not backward, gauge_mm))

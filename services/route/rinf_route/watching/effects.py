@@ -125,7 +125,7 @@ class Effects:
         return standing is Standing.CLOSED and since <= day
 
     def _on_unjoined(self, course: Course) -> Effect | None:
-        """The points may be joined now, from today or from a day on which something of the revision begins."""
+        """The points may now be joined, today or on a day when something of the revision begins."""
         days = self._days(course)
         starts = {span.period.start for record in self._step.records for span in record.timeline}
         for day in sorted({days.start, *filter(days.covers, starts)}):

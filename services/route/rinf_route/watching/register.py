@@ -104,6 +104,7 @@ class Index:
         self._by_element: defaultdict[str, list[int]] = defaultdict(list)
         self._stages: dict[Stage, Stage] = {}
         self._last = 0
+        self._unprepared: list[int] = []
         self._lock = threading.Lock()
 
     def read_on(self, connection: sa.Connection) -> None:
@@ -113,10 +114,16 @@ class Index:
                 course = _COURSE.decode(stored)
                 stages = tuple(map(self._stages.setdefault, course.stages, course.stages))
                 self.courses[number], self._last = msgspec.structs.replace(course, stages=stages), number
+                self._unprepared.append(number)
                 for stage in stages:
                     self._by_element[stage.key].append(number)
                 if not stages:
                     self.unjoined.append(number)
+
+    def unprepared(self, most: int) -> list[Course]:
+        """Each course is given once."""
+        with self._lock:
+            return [self.courses[self._unprepared.pop()] for _ in range(min(most, len(self._unprepared)))]
 
     def through(self, keys: Iterable[str]) -> Iterator[int]:
         return (number for key in keys for number in self._by_element.get(key, ()))

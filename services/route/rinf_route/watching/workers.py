@@ -1,4 +1,4 @@
-"""Takes in watches, and publishes what each revision means for them and for all else that relies on routes."""
+"""Takes in watches, and publishes what each revision means for them and for the other dependents."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -39,6 +39,7 @@ _MESSAGE: msgspec.json.Decoder[WatchMessage] = msgspec.json.Decoder(WatchMessage
 _REPORTED = sa.select(sa.func.coalesce(sa.func.max(reported.c.revision), 0))
 _REVISIONS_AT_ONCE = 50
 _WATCHES_AT_ONCE = 50
+_PREPARED_AT_ONCE = 10
 # Well below what a Kafka broker takes by default.
 _PART_BYTES = 400_000
 
@@ -105,7 +106,7 @@ class Intake(Consumer):
 
 
 class Reporter:
-    """Publishes the verdicts of every revision in the mirror, once and in order, whichever replica does it."""
+    """Publishes the verdicts of every revision, once and in order, whichever replica does it."""
 
     def __init__(
         self, service: FollowingService, planner: Planner, dependents: Callable[[], Mapping[str, Dependent]]
@@ -120,13 +121,25 @@ class Reporter:
         mark = self._store.committed.mark
         if self.lag():
             with self._store.write() as connection:
-                self._report_some(connection)
+                self.report_some(connection)
             return True
         if timeout_s:
-            with self._store.read() as connection:
-                self._index.read_on(connection)
-            self._store.committed.wait(mark, timeout_s)
+            self._store.committed.wait(mark, 0 if self._prepare_some() else timeout_s)
         return False
+
+    def _prepare_some(self) -> bool:
+        """While idle, works out how new courses stand, so that a revision need not wait for that."""
+        with self._store.read() as connection:
+            self._index.read_on(connection)
+            number = _last_reported(connection)
+        if not (courses := self._index.unprepared(_PREPARED_AT_ONCE)) or number > self._mirror.head():
+            return False
+        standings = self._standings
+        if standings is None or standings.snapshot.revision != number:
+            standings = self._standings = Standings(self._mirror.snapshot(number), self._planner.judge)
+        for course in courses:
+            standings.of(course.viewpoint, course.stages)
+        return True
 
     def lag(self) -> int:
         with self._store.read() as connection:
@@ -146,7 +159,7 @@ class Reporter:
                 by_watch[watcher.id] += shifts
         return list(by_watch.values())
 
-    def _report_some(self, connection: sa.Connection) -> None:
+    def report_some(self, connection: sa.Connection) -> None:
         self._index.read_on(connection)
         number = _last_reported(connection)
         last, extended = min(mirror_tables.head(connection), number + _REVISIONS_AT_ONCE), False

@@ -1,0 +1,174 @@
+"""Routes on CZ, SK, HU, HR and SI: warm, after a change, at an old revision, and from a cold process.
+
+No answer is memoised, and no pair of points is asked twice in one figure.
+"""
+
+import gc
+import random
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import networkx
+
+from benchmarks.baselines import lxml_pass_s
+from benchmarks.figures import Figure, median_s
+from rinf_cli.session import operator
+from rinf_cli.wiring import System
+from rinf_contracts.changes import Change, SectionRef, SetParameter
+from rinf_contracts.route_query import RouteQuery
+from rinf_contracts.snapshot import Snapshot
+from rinf_contracts.vehicles import Vehicle
+from rinf_route.answers import answer
+from rinf_route.judging import Terms
+from rinf_route.planner import Planner
+from rinf_route.plans import Plan
+from rinf_route.questions import RouteRequest
+from rinf_runtime.settings import Settings
+
+DAY = date(2026, 6, 1)
+PAIRS = 300
+CHANGES = 15
+# It may run almost everywhere, so its search covers as much of the network as the baseline's.
+RAILCAR = Vehicle(name="railcar", track_gauges_mm=(1435,), self_powered=True, line_category="A")
+DC_ONLY = Vehicle(
+    name="dc-only",
+    track_gauges_mm=(1435,),
+    energy_systems=("DC 3kV",),
+    self_powered=False,
+    line_category="C2",
+)
+PRAHA, KOSICE = "CZ57076", "SK136002"
+_NETWORKX = "networkx bidirectional Dijkstra, no vehicle"
+_FROM_NOTHING = "building the graph from nothing"
+
+
+def measure(folder: Path, czech_xml: Path) -> list[Figure]:
+    """`folder` is a data folder that holds the five countries. It is left as it is."""
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = shutil.copytree(folder, Path(scratch, "data"))
+        with System(Settings(data=str(copy))) as system:
+            system.settle()
+            figures = [*_warm(system.route.snapshot()), *_after_changes(system)]
+        return [*figures, _cold(copy, Path(scratch, "vehicle.json"), czech_xml)]
+
+
+def _warm(snapshot: Snapshot) -> Iterator[Figure]:
+    planner = Planner(lambda: DAY)
+    graph = _networkx_graph(planner, snapshot)
+    pairs = _joined_pairs(Planner(lambda: DAY), snapshot, sorted(graph), 4 * PAIRS)
+
+    def search(query: RouteQuery) -> Plan:
+        return planner.plan(query, RAILCAR, snapshot)
+
+    def summed_up(query: RouteQuery) -> object:
+        return answer(search(query))
+
+    def baseline(query: RouteQuery) -> object:
+        return networkx.bidirectional_dijkstra(graph, query.origin, query.destination)
+
+    for query in pairs[: 2 * PAIRS]:
+        summed_up(query)
+    searched, summed = pairs[2 * PAIRS : 3 * PAIRS], pairs[3 * PAIRS :]
+    yield Figure("Warm route search for a vehicle", _NETWORKX, *_medians_s(searched, search, baseline), 0.2)
+    yield Figure(
+        "The same with the compatibility summary", _NETWORKX, *_medians_s(summed, summed_up, baseline), 1
+    )
+
+
+def _networkx_graph(planner: Planner, snapshot: Snapshot) -> Any:
+    graph: Any = networkx.DiGraph()
+    passages = planner.graph(planner.network(snapshot, DAY, range(0)), Terms()).passages()
+    # Of two sections between the same points, the shorter is added last.
+    for passage in sorted(passages, key=lambda passage: -(passage.section.distance_km or 0)):
+        if not passage.barrier:
+            graph.add_edge(passage.entry, passage.exit, weight=passage.section.distance_km)
+    return graph
+
+
+def _joined_pairs(planner: Planner, snapshot: Snapshot, points: list[str], wanted: int) -> list[RouteQuery]:
+    chance = random.Random(777)
+    pairs: dict[RouteQuery, None] = {}
+    while len(pairs) < wanted:
+        origin, destination = chance.sample(points, 2)
+        query = RouteQuery(origin=origin, destination=destination)
+        if planner.plan(query, RAILCAR, snapshot, explain=False).found:
+            pairs[query] = None
+    return list(pairs)
+
+
+def _medians_s(
+    queries: Sequence[RouteQuery],
+    work: Callable[[RouteQuery], object],
+    baseline: Callable[[RouteQuery], object],
+) -> tuple[float, float]:
+    """In turns of ten pairs, so that both meet the same load on the machine."""
+    worked: list[float] = []
+    based: list[float] = []
+    for first in range(0, len(queries), 10):
+        worked += [_timed_s(work, query) for query in queries[first : first + 10]]
+        based += [_timed_s(baseline, query) for query in queries[first : first + 10]]
+    return statistics.median(worked), statistics.median(based)
+
+
+def _timed_s(work: Callable[[Any], object], argument: object) -> float:
+    started = time.perf_counter()
+    work(argument)
+    return time.perf_counter() - started
+
+
+def _after_changes(system: System) -> Iterator[Figure]:
+    """The baseline starts from records that are already in memory; the work reads its revision itself."""
+    service, first = system.route, system.route.snapshot()
+
+    def route(as_of: int | None) -> Plan:
+        return service.plan(
+            RouteRequest(origin=PRAHA, destination=KOSICE, vehicle=DC_ONLY, on=DAY, as_of=as_of)
+        )
+
+    def from_nothing(_: object) -> object:
+        planner = Planner(lambda: DAY)
+        return planner.plan(RouteQuery(origin=PRAHA, destination=KOSICE), DC_ONLY, first)
+
+    changed, built = [], []
+    for number, passage in enumerate([p for p in route(None).passages if not p.link][:CHANGES]):
+        slower = SetParameter(
+            section=SectionRef(**passage.section.id._asdict()),
+            parameter="IPP_MaxSpeed",
+            values=[11 + number],
+            valid_from=DAY,
+        )
+        system.ingest.submit_change(Change(dataset=passage.dataset, changes=[slower]), operator())
+        system.settle()
+        gc.collect()
+        changed.append(_timed_s(route, None))
+        built.append(_timed_s(from_nothing, None))
+    from_nothing_s = statistics.median(built)
+    yield Figure(
+        "First route after a one-section change",
+        _FROM_NOTHING,
+        statistics.median(changed),
+        from_nothing_s,
+        0.1,
+    )
+    # Each of these lacks a whole country that the one before has, and none has been opened yet.
+    old = [_timed_s(route, revision) for revision in range(first.revision - 1, first.revision - 4, -1)]
+    yield Figure(
+        "First route as of an old revision", _FROM_NOTHING, statistics.median(old), from_nothing_s, 1
+    )
+
+
+def _cold(folder: Path, vehicle_file: Path, czech_xml: Path) -> Figure:
+    vehicle_file.write_bytes(msgspec.json.encode(DC_ONLY))
+    call = [sys.executable, "-m", "rinf_cli", "route", "Praha hl.n.", "Košice", "--on", str(DAY)]
+    call += ["--vehicle", str(vehicle_file), "--data", str(folder)]
+    cold_s = median_s(lambda: subprocess.run(call, check=True, stdout=subprocess.DEVNULL), 5)
+    return Figure("`rinf route` from a cold process", "the lxml pass", cold_s, lxml_pass_s(czech_xml), 1)
