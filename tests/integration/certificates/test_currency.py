@@ -1,7 +1,14 @@
+import dataclasses
+
+import msgspec
 import pytest
 
+from rinf_contracts.identity import Principal
+from rinf_contracts.paging import Window
+from rinf_contracts.route_query import RouteQuery
+from rinf_route.certificates.shapes import CertificateRequest
 from tests.support.network import point, section, set_speed, write_file
-from tests.support.system import import_file, submit_change
+from tests.support.system import import_file, open_system, submit_change
 from tests.support.vehicles import full_network, full_track, part
 
 FIRST = {"line": "L1", "start": "CZA", "end": "CZB"}
@@ -178,3 +185,16 @@ def test_a_manager_sees_how_many_a_change_would_end_and_nothing_is_changed(regis
         )
         assert impact["broken"]["certificates"] == count
     assert changes(register, issued) == []
+
+
+def test_certificates_are_kept_and_overtaken_on_either_database(tmp_path, database_url):
+    with open_system(tmp_path / "data") as system:
+        settings = msgspec.structs.replace(system.context.settings, database_url=database_url)
+        system.context = dataclasses.replace(system.context, settings=settings)
+        import_file(system, write_file(tmp_path / "network.xml", full_network()))
+        office, holder = system.route.certificates, Principal("anna", org="1154")
+        request = CertificateRequest(route=RouteQuery(origin="CZA", destination="CZC"))
+        document, _ = office.issue("one", request, holder, keep=True, address="http://localhost")
+        assert office.document("one", holder) == document
+        submit_change(system, "CZ-9901", set_speed("CZB", "CZC", 80))
+        assert [kept.change_count for kept in office.page(holder, Window(), current=False).items] == [1]

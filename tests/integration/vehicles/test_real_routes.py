@@ -82,7 +82,7 @@ BELGIAN = {
     ("type_id", "ends", "raw", "speed_kmh", "verdicts"),
     [
         (VECTRON, ("CZ35805", "CZ33105"), CZECH, 138, {
-            "compatible": "loading_gauge energy_supply pantograph_head wire_height contact_strip dropping_device",
+            "compatible": "loading_gauge energy_supply pantograph_head wire_height contact_strip",
             "conditional": "load cant_deficiency temperature",
             "unknown": "train_protection stopping_distance structures",
         }),

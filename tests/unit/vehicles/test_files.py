@@ -95,8 +95,8 @@ def eratv(*rows):
         + "</Configurations>"
         for code, *cells in rows
     )
-    body = f"<TechnicalCharacteristics><Characteristic>{''.join(written)}</Characteristic></TechnicalCharacteristics>"
-    return read_vehicle(f"<VehicleType>{body}</VehicleType>".encode(), "type.xml")
+    technical = f"<TechnicalCharacteristics>{''.join(written)}</TechnicalCharacteristics>"
+    return read_vehicle(f"<VehicleType>{technical}</VehicleType>".encode(), "type.xml")
 
 
 def test_the_worst_configuration_of_an_eratv_type_counts():

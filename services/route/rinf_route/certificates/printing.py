@@ -98,7 +98,7 @@ def _values(own: Certificate, elements: list[Element], counted: str) -> Iterator
     if rows:
         yield from heading("Values in the register")
         yield text(
-            "Where a parameter is not listed, the register did not have it. "
+            "Each value attested, and where it holds. "
             f"{ATTACHMENT} gives every value as written, by track, tunnel, platform and siding.",
             NOTE,
         )

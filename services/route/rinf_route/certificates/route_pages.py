@@ -48,8 +48,7 @@ def particulars(route: RouteAnswer) -> Iterator[tuple[str, str]]:
     if route.vehicle is not None:
         yield "Vehicle", route.vehicle or "unnamed"
     estimated = ", partly estimated" if route.length_estimated else ""
-    length = f"{route.length_km:,.3f} km{estimated}, {len(route.sections)} sections"
-    yield "Route", f"{route.origin} to {route.destination}: {length}"
+    yield "Route", f"{route.origin} to {route.destination}: {route.length_km:,.3f} km{estimated}"
     if route.summary:
         yield (
             "Managers",
@@ -73,9 +72,10 @@ def body(own: Certificate, route: RouteAnswer) -> Iterator[Flowable]:
             for p, led in zip(route.points, leading, strict=True)
         ]
     )
+    named = _with_numbers(own.verdicts)
     if report := route.report:
-        yield from _causes("What blocks", "Cause", report.blocking)
-        yield from _causes("Conditions", "Condition", report.conditions)
+        yield from _causes("What blocks", "Cause", report.blocking, named)
+        yield from _causes("Conditions", "Condition", report.conditions, named)
         yield from _unknown(report.unknown)
     notes = [*(one.words for one in route.restrictions), *(warning.text for warning in route.warnings)]
     notes += [f"The route goes round: {closure.words}" for closure in route.avoided_closures]
@@ -83,8 +83,16 @@ def body(own: Certificate, route: RouteAnswer) -> Iterator[Flowable]:
         yield from heading("Temporary restrictions and warnings")
         yield from (text(note, _SMALL) for note in notes)
     if route.verdict:
-        yield from _rules(own.verdicts, route)
+        yield from _rules(own.verdicts, route, named)
     yield from _sections(route)
+
+
+def _with_numbers(rulings: list[Ruling]) -> dict[str, str]:
+    """Each rule's title, over the number of the parameter that it is about."""
+    numbers: defaultdict[str, set[str]] = defaultdict(set)
+    for ruling in rulings:
+        numbers[ruling.outcome.title].update(ruling.outcome.parameters[:1])
+    return {title: "\n".join([title, *sorted(own)]) for title, own in numbers.items()}
 
 
 def _name(verdict: Verdict) -> str:
@@ -102,13 +110,13 @@ def _where(stretch: Stretch) -> str:
     return f"km {stretch.from_km:.1f}–{stretch.to_km:.1f}: {first} – {last}"
 
 
-def _causes(title: str, column: str, causes: list[Cause]) -> Iterator[Flowable]:
+def _causes(title: str, column: str, causes: list[Cause], named: dict[str, str]) -> Iterator[Flowable]:
     rows = []
     for cause in causes:
         by_note: defaultdict[str, list[Stretch]] = defaultdict(list)
         for stretch in cause.stretches:
             by_note[stretch.note or ""].append(stretch)
-        rule = "\n".join([cause.title, *cause.parameters[:1]])
+        rule = named[cause.title]
         for note, stretches in by_note.items():
             rows.append((rule, note, "\n".join(map(_where, stretches))))
             rule = ""
@@ -150,7 +158,7 @@ def which_sections(numbers: Iterable[int], route: RouteAnswer) -> str:
     return "all but links" if chosen and chosen == lines else runs(chosen)
 
 
-def _rules(rulings: list[Ruling], route: RouteAnswer) -> Iterator[Flowable]:
+def _rules(rulings: list[Ruling], route: RouteAnswer, named: dict[str, str]) -> Iterator[Flowable]:
     groups: defaultdict[tuple[str, Verdict], list[Ruling]] = defaultdict(list)
     for ruling in rulings:
         groups[ruling.outcome.title, ruling.outcome.verdict].append(ruling)
@@ -164,7 +172,7 @@ def _rules(rulings: list[Ruling], route: RouteAnswer) -> Iterator[Flowable]:
             _some([words for words, _ in Counter(getattr(one.outcome, side) for one in group).most_common()])
             for side in ("vehicle_value", "track_value")
         )
-        rule = "" if title == previous else "\n".join([title, *group[0].outcome.parameters[:1]])
+        rule = "" if title == previous else named[title]
         rows.append((rule, _marked(found), own, track, where))
         previous = title
     yield from heading("Every rule")
