@@ -7,6 +7,7 @@ from datetime import date
 import msgspec
 
 from rinf_contracts.attachments import DOCUMENT, attachment_of
+from rinf_contracts.catalogue import catalogue
 from rinf_contracts.differences import Difference, Effect, node_differences, record_differences
 from rinf_contracts.elements import NETWORK_KINDS, kind_of, part_periods
 from rinf_contracts.lineside import LINESIDE, items_on
@@ -19,6 +20,7 @@ from rinf_contracts.restrictions import RESTRICTION, stages_on
 Titles = Callable[[str], str]
 # The key of an element, and what a record says of it.
 _Statement = tuple[str, str]
+_NO_VALUE = {"absent", "not applicable", "not yet available"}
 
 
 class AnnouncedChange(msgspec.Struct, frozen=True, kw_only=True):
@@ -68,6 +70,18 @@ def changes_overnight(record: Record, day: date, titles: Titles) -> list[Announc
     periods = [days for span in record.timeline for days in (span.period, *part_periods(span.node))]
     until = next(days.end for days in stretches(periods) if days.covers(day))
     return [_during(change, Period(day, until)) for change in found]
+
+
+def precedence(change: AnnouncedChange) -> int:
+    """A national file can hold 100,000 changes, and a notification shows the first few."""
+    if kind_of(change.record) == RESTRICTION:
+        return 0
+    if change.parameter is None:
+        return 3 if change.record != change.element else 1 if change.effect == "removed" else 2
+    parameter = catalogue().by_number(change.number or "")
+    if {change.before, change.after} <= _NO_VALUE:
+        return 5
+    return 1 if parameter and parameter.route_compatibility else 4
 
 
 def elements_under(record: Record) -> set[str]:

@@ -73,10 +73,11 @@ def needs_scene(verdicts: Verdicts) -> bool:
 
 def authorship(scene: Scene) -> Mapping[str, Selection]:
     """The changes that each manager may call its own: all that it sent, and those to its elements."""
-    own: defaultdict[str, Selection] = defaultdict(int)
+    keys: defaultdict[str, list[str]] = defaultdict(list)
     for place in scene.places:
         for manager in place.managers:
-            own[manager] |= scene.changes.by_element[place.key]
+            keys[manager].append(place.key)
+    own = {manager: scene.changes.of_keys(its) for manager, its in keys.items()}
     if scene.revision.org:
         own[scene.revision.org] = scene.changes.everything
     return own

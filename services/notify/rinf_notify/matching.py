@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
+from rinf_contracts.geometry import Area
 from rinf_notify.model import Subscription
 from rinf_notify.narrowing import wanted
 from rinf_notify.scenes import Scene
-from rinf_notify.selections import Selection, joined
+from rinf_notify.selections import Selection
 from rinf_notify.terms import Whereabouts
 
 Filed = Mapping[str, Collection[Subscription]]
@@ -18,17 +19,16 @@ def terms_met(scene: Scene) -> set[str]:
 
 def matches(scene: Scene, filed: Filed) -> Iterator[tuple[Subscription, Selection]]:
     """`filed` holds the subscriptions under the scene's terms. Each is looked at once for a term."""
-    under: defaultdict[str, Selection] = defaultdict(int)
-    near: defaultdict[str, list[Whereabouts]] = defaultdict(list)
+    under: defaultdict[str, list[Whereabouts]] = defaultdict(list)
     for place in scene.places:
-        for term in filed.keys() & place.exact_terms:
-            under[term] |= scene.changes.by_element[place.key]
-        for term in filed.keys() & place.area_terms:
-            near[term].append(place)
-    for term in (*under, *near):
+        for term in filed.keys() & (*place.exact_terms, *place.area_terms):
+            under[term].append(place)
+    for term, places in under.items():
+        all_of_them = scene.changes.of_keys(place.key for place in places)
         for subscription in filed[term]:
             if _applies(subscription, scene):
-                within = under[term] if term in under else _inside(subscription, near[term], scene)
+                area = subscription.area
+                within = scene.changes.of_keys(_inside(area.shape, places)) if area else all_of_them
                 if within and (selection := within & wanted(subscription, scene.changes)):
                     yield subscription, selection
 
@@ -38,7 +38,5 @@ def _applies(subscription: Subscription, scene: Scene) -> bool:
     return subscription.since < revision.number and subscription.dataset in (None, revision.dataset)
 
 
-def _inside(subscription: Subscription, places: list[Whereabouts], scene: Scene) -> Selection:
-    area = subscription.area
-    inside = (place for place in places if area and any(map(area.shape.touches, place.paths)))
-    return joined(scene.changes.by_element[place.key] for place in inside)
+def _inside(area: Area, places: list[Whereabouts]) -> Iterator[str]:
+    return (place.key for place in places if any(map(area.touches, place.paths)))

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from rinf_contracts.periods import DAY
 from rinf_notify import wording
-from rinf_notify.changes import changes_overnight
+from rinf_notify.changes import changes_overnight, precedence
 from rinf_notify.drafts import Draft, notification_id
 from rinf_notify.model import Notification, Subscription, WatchedVerdict
 from rinf_notify.narrowing import wanted
@@ -160,4 +160,4 @@ class Reminding:
         records = [record for record in held if (record.dataset, record.key) in record_ids]
         title = self._network.surroundings(records, head).title
         found = [change for record in records for change in changes_overnight(record, day, title)]
-        return ChangeList(f"reminder-{uuid.uuid4()}", found)
+        return ChangeList(f"reminder-{uuid.uuid4()}", sorted(found, key=precedence))

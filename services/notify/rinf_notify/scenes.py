@@ -1,7 +1,7 @@
 """A revision as subscribers see it: its changes, and where each of them lies."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Set
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -13,7 +13,7 @@ from rinf_contracts.messages import Revision
 from rinf_contracts.periods import DAY
 from rinf_contracts.records import Record
 from rinf_contracts.search import lines_of
-from rinf_notify.changes import changes_between, elements_under
+from rinf_notify.changes import AnnouncedChange, changes_between, elements_under, precedence
 from rinf_notify.selections import ChangeList, Selection
 from rinf_notify.terms import Whereabouts
 
@@ -58,11 +58,12 @@ class Surroundings:
         self._take(touched)
         titles = cache(self.title)
         found = [change for before, after in pairs for change in changes_between(before, after, titles)]
-        # Restrictions come first, so that the first few of many changes show them.
-        found.sort(key=lambda change: change.record == change.element)
-        changes = ChangeList(list_id(revision.number), found)
-        places = [_both(earlier[key], self._whereabouts(key)) for key in changes.by_element]
-        return Scene(revision, changes, places, _turning_days(changes, {one.key: one for one in touched}))
+        changes = ChangeList(list_id(revision.number), sorted(found, key=precedence))
+        changed = dict.fromkeys(change.element for change in found)
+        places = [_both(earlier[key], self._whereabouts(key)) for key in changed]
+        written = {record.key: record for record in touched}
+        turning_days = changes.grouped(lambda change: _turning_days(change, written[change.record]))
+        return Scene(revision, changes, places, turning_days)
 
     def title(self, key: str) -> str:
         atlas = self._atlas(key)
@@ -99,11 +100,8 @@ def _both(one: Whereabouts, other: Whereabouts) -> Whereabouts:
     )
 
 
-def _turning_days(changes: ChangeList, records: Mapping[str, Record]) -> dict[date, Selection]:
-    days: defaultdict[date, Selection] = defaultdict(int)
-    for index, change in enumerate(changes.changes):
-        if change.valid_from:
-            days[change.valid_from] |= 1 << index
-        if change.valid_to and records[change.record].spans_on(change.valid_to + DAY):
-            days[change.valid_to + DAY] |= 1 << index
-    return dict(days)
+def _turning_days(change: AnnouncedChange, record: Record) -> Iterator[date]:
+    if change.valid_from:
+        yield change.valid_from
+    if change.valid_to and record.spans_on(change.valid_to + DAY):
+        yield change.valid_to + DAY

@@ -58,28 +58,36 @@ class ChangeList:
             yield self.changes[index]
             index = bits.find("1", index + 1)
 
+    def at(self, indices: Iterable[int]) -> Selection:
+        # Setting the bits of a number one by one would copy it each time.
+        bits = bytearray((len(self.changes) + 7) // 8)
+        for index in indices:
+            bits[index >> 3] |= 1 << (index & 7)
+        return from_bytes(bytes(bits))
+
     def of_keys(self, keys: Iterable[str]) -> Selection:
         """The changes to these records, and to whatever lies on these elements."""
-        return joined(self.by_element.get(key, 0) | self.by_record.get(key, 0) for key in keys)
-
-    @cached_property
-    def by_element(self) -> dict[str, Selection]:
-        return self._by(lambda change: change.element)
-
-    @cached_property
-    def by_record(self) -> dict[str, Selection]:
-        return self._by(lambda change: change.record)
+        return self.at(index for key in keys for index in self._indices.get(key, ()))
 
     @cached_property
     def by_subject(self) -> dict[Subject, Selection]:
-        return self._by(lambda change: Subject(kind_of(change.record), change.parameter, change.number))
+        return self.grouped(lambda change: [Subject(kind_of(change.record), change.parameter, change.number)])
 
     @cached_property
     def by_period(self) -> dict[Period, Selection]:
-        return self._by(lambda change: change.period)
+        return self.grouped(lambda change: [change.period])
 
-    def _by(self, key_of: Callable[[AnnouncedChange], K]) -> dict[K, Selection]:
-        groups: defaultdict[K, Selection] = defaultdict(int)
+    def grouped(self, groups_of: Callable[[AnnouncedChange], Iterable[K]]) -> dict[K, Selection]:
+        """For few groups: each selection is as long as the list."""
+        return {group: self.at(indices) for group, indices in self._indices_by(groups_of).items()}
+
+    @cached_property
+    def _indices(self) -> dict[str, list[int]]:
+        return self._indices_by(lambda change: {change.element, change.record})
+
+    def _indices_by(self, groups_of: Callable[[AnnouncedChange], Iterable[K]]) -> dict[K, list[int]]:
+        found: defaultdict[K, list[int]] = defaultdict(list)
         for index, change in enumerate(self.changes):
-            groups[key_of(change)] |= 1 << index
-        return dict(groups)
+            for group in groups_of(change):
+                found[group].append(index)
+        return dict(found)

@@ -176,3 +176,11 @@ def test_a_subscription_that_could_never_work_is_refused_with_the_cause(undertak
     for fields, cause in WRONG:
         assert cause in undertaking.refusal(**fields)
     assert undertaking.get("subscriptions")["total"] == 0
+
+
+def test_what_can_stop_a_train_comes_before_paperwork(undertaking, load, elements):
+    undertaking.subscribe(lines=["L1"])
+    paperwork = section("CZA", "CZB", IPP_LineCat="NYA", IPP_MaxAltitude="+300")
+    load([*elements[:3], paperwork, section("CZB", "CZC", IPP_MaxSpeed="80"), *elements[5:]])
+    told = [change["parameter"] for change in undertaking.inbox()[0]["changes"]]
+    assert told == ["IPP_MaxSpeed", "IPP_MaxAltitude", "IPP_LineCat"]
