@@ -53,7 +53,7 @@ def _print(result: ReachAnswer, with_points: bool) -> None:
         print_table(["Id", "Name", "km"], [(p.id, p.name, p.distance_km) for p in result.points])
         say()
     if result.networks:
-        columns = ["Dataset", "Manager", "km", "Open km", "%", "Of it unknown", "Reachable km", "%"]
+        columns = ["Dataset", "km", "Open km", "%", "Of it unknown", "Reachable km", "%"]
         print_table(columns, [astuple(share) for share in result.networks])
         say()
     name = next(point.name or point.id for point in result.points if point.id == result.origin)

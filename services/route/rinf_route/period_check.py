@@ -88,7 +88,7 @@ def _usual(
 ) -> Plan:
     failed = []
     for day in turns:
-        plan = planner.plan(replace(query, on=day), vehicle, snapshot, restricted=False)
+        plan = planner.plan(replace(query, on=day), vehicle, snapshot, restricted=False, explain=not failed)
         if plan.found:
             return plan
         failed.append(plan.nearest or plan)
@@ -140,7 +140,9 @@ class _Check:
         for day in [days.start, *(turn for turn in self._turns if days.start < turn <= days.end)]:
             if works_until and day <= works_until:
                 continue
-            plan = self._planner.plan(replace(self._plan.query, on=day), self._plan.vehicle, self._snapshot)
+            plan = self._planner.plan(
+                replace(self._plan.query, on=day), self._plan.vehicle, self._snapshot, explain=False
+            )
             found = detour_of(plan, usual)
             if day > start and (found or detour):
                 yield Period(start, day - DAY), detour

@@ -60,4 +60,5 @@ class Plan:
     @property
     def usable(self) -> bool:
         """There is a route, and none of its stops rules the vehicle out."""
-        return self.found and self.verdict is not Verdict.INCOMPATIBLE
+        doubted = self.query.avoid_unknown and self.verdict is Verdict.UNKNOWN
+        return self.found and self.verdict is not Verdict.INCOMPATIBLE and not doubted

@@ -20,10 +20,9 @@ from rinf_route.questions import ReachRequest
 
 
 class Share(msgspec.Struct, frozen=True, kw_only=True):
-    """One manager's sections in one dataset. A section is open if it can be used in some direction."""
+    """One dataset's sections. A section is open if it can be used in some direction."""
 
     dataset: str
-    manager: str
     length_km: float
     open_km: float
     open_percent: float
@@ -84,10 +83,10 @@ def _best(passages: Iterable[Passage]) -> dict[str, Passage]:
 
 
 def _shares(every: dict[str, Passage], reached: dict[str, Passage], judged: bool) -> list[Share]:
-    metres: defaultdict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    metres: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for key, passage in every.items():
         sums, length_m = (
-            metres[passage.dataset, passage.section.manager],
+            metres[passage.dataset],
             round(1000 * (passage.section.distance_km or 0)),
         )
         sums["all"] += length_m
@@ -98,7 +97,6 @@ def _shares(every: dict[str, Passage], reached: dict[str, Passage], judged: bool
     return [
         Share(
             dataset=dataset,
-            manager=manager,
             length_km=sums["all"] / 1000,
             open_km=sums["open"] / 1000,
             open_percent=round(100 * sums["open"] / (sums["all"] or 1), 1),
@@ -106,7 +104,7 @@ def _shares(every: dict[str, Passage], reached: dict[str, Passage], judged: bool
             reachable_km=sums["reached"] / 1000,
             reachable_percent=round(100 * sums["reached"] / (sums["all"] or 1), 1),
         )
-        for (dataset, manager), sums in sorted(metres.items())
+        for dataset, sums in sorted(metres.items())
     ]
 
 

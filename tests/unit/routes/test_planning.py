@@ -68,6 +68,14 @@ def test_unknown_tracks_are_avoided_on_request_only():
     assert (careful.length_km, careful.verdict) == (30, "compatible")
 
 
+def test_a_stop_with_no_data_makes_the_route_unusable_for_one_who_avoids_the_unknown():
+    register = Register([point("A"), station("C"), line("A", "C")])
+    assert [register.plan(vehicle=unit(), avoid_unknown=avoid).usable for avoid in (False, True)] == [
+        True,
+        False,
+    ]
+
+
 def test_a_link_without_parameters_is_passable_and_another_section_without_tracks_is_unknown():
     bare = without_tracks(line("C", "D"))
     places = [*triangle(), station("D")]

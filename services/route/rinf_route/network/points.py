@@ -30,7 +30,9 @@ class Point:
         self.position = next(filter(None, map(position, nodes)), None)
 
     def __str__(self) -> str:
-        return self.name or self.id
+        """On a day on which it is not in force, the latest name that it has."""
+        others = (span.node.value("OPName") for record in self.records for span in reversed(record.timeline))
+        return self.name or next(others, "") or self.id
 
     def on(self, day: date) -> list[tuple[str, Node]]:
         """Each declaration with its dataset, without the parts that are not in force."""

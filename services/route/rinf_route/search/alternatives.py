@@ -25,7 +25,7 @@ def alternatives(
             found.append(latest)
         if len(found) > wanted:
             break
-    return found[1:]
+    return sorted(found[1:], key=graph.weight_of)
 
 
 def shared_part(path: Sequence[Passage], other: Sequence[Passage]) -> float:

@@ -107,6 +107,13 @@ class Graph:
         self._judge_all()
         return list(self._passages.values())
 
+    def weight_of(self, path: Iterable[Passage]) -> float:
+        """In km or, where the fastest is wanted, in minutes."""
+        return sum((passage.section.distance_km or 0) * self._per_km(passage) for passage in path)
+
+    def _per_km(self, passage: Passage) -> float:
+        return 60 / (passage.lowest_speed_kmh or _SLOW_KMH) if self.fastest else 1
+
     @cached_property
     def _plain(self) -> PlainSearch:
         return PlainSearch(self._layout, list(map(self._least, range(len(self._layout.ends)))))
@@ -182,9 +189,7 @@ class Graph:
                     self._learn(arc, self.judge.passage(section, self.network.day, not backward, gauge_mm))
 
     def _learn(self, arc: int, passage: Passage) -> None:
-        weight = self._least(arc // self._width) + 3 * _TIE * passage.rank
-        if self.fastest:
-            weight *= 60 / (passage.lowest_speed_kmh or _SLOW_KMH)
+        weight = (self._least(arc // self._width) + 3 * _TIE * passage.rank) * self._per_km(passage)
         self._open[arc] = inf if passage.barrier else weight
         self._forced[arc] = weight + (
             (weight + 1) * _BLOCKED_FACTOR[passage.barrier] if passage.barrier else 0
