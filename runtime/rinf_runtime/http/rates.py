@@ -14,7 +14,7 @@ class ThrottledError(TooManyRequestsError):
     """`again` is true where the caller was already refused within the last minute."""
 
     def __init__(self, per_minute: int, wait_s: float, *, again: bool) -> None:
-        message = f"More than {per_minute:,} requests a minute, the limit. Wait, or sign in for a limit of your own."
+        message = f"More than {per_minute:,} requests a minute, the limit. Wait a moment."
         super().__init__(message, retry_after_s=math.ceil(wait_s))
         self.again = again
 

@@ -1,0 +1,147 @@
+"""Runs the benchmarks, or the parts named, and prints the tables of docs/performance.md."""
+
+import argparse
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+
+from benchmarks import history, imports, kafka, latency, load, maps, routes, scale
+from benchmarks.figures import Figure, Reading
+from benchmarks.processes import run_rinf
+from rinf_contracts.identity import Role
+from rinf_runtime.auth.local import LocalIssuer
+from tests.support.system import free_port, server
+
+_FIVE = ("CZ", "SK", "HU", "HR", "SI")
+_SERVING = {"RINF_WEBHOOK_ALLOW": "127.0.0.1", "RINF_MAX_REQUESTS_PER_MINUTE": "0"}
+
+Results = Iterable[Figure | Reading]
+
+
+class Bench:
+    """The inputs, each made when a part first needs it."""
+
+    def __init__(self, national: Path, scratch: Path) -> None:
+        self.national, self.scratch = national, scratch
+        self.five_files = [national / f"{name}.zip" for name in _FIVE]
+
+    @cached_property
+    def czech_xml(self) -> Path:
+        with zipfile.ZipFile(self.five_files[0]) as archive:
+            return Path(archive.extract(archive.namelist()[0], self.scratch))
+
+    @cached_property
+    def five(self) -> Path:
+        return self.register("five", self.five_files)
+
+    def register(self, name: str, files: Iterable[Path]) -> Path:
+        run_rinf(self.scratch / name, "import", *files)
+        return self.scratch / name
+
+    @contextmanager
+    def stack(self, name: str, *options: str) -> Iterator[Path]:
+        def command(*arguments: str) -> None:
+            call = [sys.executable, "-m", "deploy.native", *arguments, "--folder", str(self.scratch / name)]
+            subprocess.run(call, check=True, stdout=subprocess.DEVNULL, env=os.environ | _SERVING)
+
+        try:
+            command("up", *options)
+            yield self.scratch / name
+        finally:
+            command("down")
+
+
+def _load(bench: Bench) -> Results:
+    folder = shutil.copytree(bench.five, bench.scratch / "load")
+    token = LocalIssuer(folder / "auth").issue("bench", [Role.NATIONAL_ENTITY], None, "BE")
+    with server(folder, **_SERVING) as (_, url):
+        yield from load.measure(url, token, bench.national / "BE.zip")
+
+
+def _latency(bench: Bench) -> Results:
+    folder = bench.register("latency", bench.five_files[:1])
+    with server(folder, **_SERVING) as (_, url):
+        yield from _named("Embedded", latency.measure(url, latency.local_tokens(folder)))
+
+
+def _kafka(bench: Bench) -> Results:
+    with bench.stack("servers", "--servers-only") as folder:
+        yield from kafka.measure(bench.five_files[0], folder)
+
+
+def _kafka_latency(bench: Bench) -> Results:
+    port = free_port()
+    with bench.stack("stack", "--no-ui", "--port", str(port)) as folder:
+        script = f'. "{folder}/env" && "$0" -m rinf_cli import "$1"'
+        subprocess.run(
+            ["sh", "-c", script, sys.executable, bench.five_files[0]], check=True, capture_output=True
+        )
+        yield from _named(
+            "On Kafka", latency.measure(f"http://127.0.0.1:{port}", latency.keycloak_tokens(folder))
+        )
+
+
+def _named(form: str, readings: Iterable[Reading]) -> Iterator[Reading]:
+    return (reading._replace(name=f"{form}: {reading.name}") for reading in readings)
+
+
+PARTS: dict[str, Callable[[Bench], Results]] = {
+    "import": lambda bench: imports.measure(bench.czech_xml, bench.scratch),
+    "routes": lambda bench: routes.measure(bench.five, bench.czech_xml),
+    "history": lambda bench: history.measure(bench.czech_xml, bench.scratch),
+    "kafka": _kafka,
+    "scale": lambda bench: scale.measure(bench.five_files, bench.scratch),
+    "load": _load,
+    "latency": _latency,
+    "kafka-latency": _kafka_latency,
+    "map": lambda bench: maps.measure(bench.register("all", sorted(bench.national.glob("*.zip")))),
+}
+
+
+def _amount(value: float, unit: str) -> str:
+    value, unit = (value * 1000, "ms") if unit == "s" and value < 1 else (value, unit)
+    return f"{value:,.0f} {unit}".strip() if value >= 100 else f"{value:.3g} {unit}".strip()
+
+
+def _row(result: Figure | Reading) -> str:
+    if isinstance(result, Reading):
+        return f"| {result.name} | {_amount(result.value, result.unit)} |"
+    measured, baseline = (_amount(value, result.unit) for value in (result.measured_s, result.baseline_s))
+    aim = f"{result.limit:g}" + ("" if result.ratio <= result.limit else ", missed")
+    return f"| {result.work} | {measured} | {result.baseline} | {baseline} | {result.ratio:.2f} | {aim} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "national", type=Path, help="a folder with CZ.zip, SK.zip, HU.zip, HR.zip, SI.zip, BE.zip"
+    )
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(PARTS):
+        parser.error(f"there is no part {min(unknown)}")
+    results = []
+    with tempfile.TemporaryDirectory(prefix="rinf-benchmarks-") as scratch:
+        # PostgreSQL runs as a user of its own, who must reach its folder.
+        Path(scratch).chmod(0o711)
+        bench = Bench(given.national, Path(scratch))
+        for part in given.parts or PARTS:
+            for result in PARTS[part](bench):
+                print(_row(result), file=sys.stderr)
+                results.append(result)
+    print(f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    print("\n| Work | Measured | Baseline | Measured | Ratio | Aim, at most |\n|---|--:|---|--:|--:|--:|")
+    print("\n".join(_row(result) for result in results if isinstance(result, Figure)))
+    print("\n| Reading | Measured |\n|---|--:|")
+    print("\n".join(_row(result) for result in results if isinstance(result, Reading)))
+
+
+main()

@@ -1,0 +1,65 @@
+"""Import, search and routing at ten times the size, against the same at the real size."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+
+from benchmarks.figures import Figure, Reading, median_s
+from benchmarks.generator import multiply, name_in_copy
+from benchmarks.processes import Run, run_rinf, size_mb
+from benchmarks.routes import DAY, DC_ONLY, KOSICE, PRAHA
+from rinf_cli.wiring import System
+from rinf_contracts.paging import Window
+from rinf_contracts.search import SearchQuery
+from rinf_route.questions import RouteRequest
+from rinf_runtime.settings import Settings
+
+TIMES = 10
+_CONDITION = "max speed >= 160"
+
+
+class _Costs(NamedTuple):
+    runs: dict[str, Run]
+    warm_s: dict[str, float]
+    readings: list[Reading]
+
+
+def measure(national_files: list[Path], scratch: Path) -> Iterator[Figure | Reading]:
+    """The Czech file comes first. Import is measured on it alone, and the rest on all."""
+    small, large = (_costs(national_files, scratch / f"times-{times}", times) for times in (1, TIMES))
+    baseline = "the same at the real size"
+    for work, run in large.runs.items():
+        yield Figure(f"{work}, ten times the data", baseline, run.seconds, small.runs[work].seconds, TIMES)
+        yield Figure("Its peak memory", baseline, run.peak_mb, small.runs[work].peak_mb, TIMES, "MB")
+    for work, seconds in large.warm_s.items():
+        yield Figure(f"{work}, ten times the data", baseline, seconds, small.warm_s[work], TIMES)
+    yield from large.readings
+
+
+def _costs(national_files: list[Path], scratch: Path, times: int) -> _Costs:
+    scratch.mkdir()
+    folder, xml, vehicle = scratch / "data", scratch / "network.xml", scratch / "vehicle.json"
+    runs = {"`rinf import`": run_rinf(folder, "import", multiply(national_files[0], xml, times, PRAHA))}
+    readings = [Reading("The large Czech file", xml.stat().st_size / 1e6, "MB")]
+    for source in national_files[1:]:
+        run_rinf(folder, "import", multiply(source, xml, times))
+    vehicle.write_bytes(msgspec.json.encode(DC_ONLY))
+    # The route crosses every copy.
+    far = name_in_copy(KOSICE, times - 1)
+    with System(Settings(data=str(folder))) as system:
+        system.settle()
+        query = SearchQuery(where=(_CONDITION,), on=DAY)
+        request = RouteRequest(origin=PRAHA, destination=far, vehicle=DC_ONLY, on=DAY)
+        warm_s = {
+            "Warm search by parameter": median_s(lambda: system.registry.queries.search(query, Window()), 5),
+            "Warm route": median_s(lambda: system.route.plan(request), 21),
+        }
+        readings.append(Reading("Points in the large register", system.registry.queries.stats().points, ""))
+    readings.append(Reading("Its data folder", size_mb(folder), "MB"))
+    runs["Cold `rinf search`"] = run_rinf(folder, "search", "--where", _CONDITION, "--on", DAY)
+    runs["Cold `rinf route`"] = run_rinf(folder, "route", PRAHA, far, "--vehicle", vehicle, "--on", DAY)
+    shutil.rmtree(scratch)
+    return _Costs(runs, warm_s, readings)
