@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple
 
-from rinf_contracts.catalogue import Format, Parameter, catalogue
+from rinf_contracts.catalogue import Condition, Format, Parameter, catalogue
 from rinf_contracts.errors import InvalidRequestError
 
 Applicability = Literal["Y", "N", "NYA"]
@@ -244,6 +244,14 @@ def is_placeholder(parameter: Parameter, value: str) -> bool:
     if parameter.xml_id not in _SMALLEST_REAL or (amount := number(value)) is None:
         return False
     return 0 <= amount < _SMALLEST_REAL[parameter.xml_id]
+
+
+def meets(parameter: Parameter, value: str, condition: Condition) -> bool:
+    """Whether a value makes another parameter mandatory."""
+    if condition.test == "in":
+        return (code(parameter, value) or value.upper()) in condition.values
+    amount, limit = number(value), float(condition.values[0])
+    return amount is not None and (amount > limit if condition.test == "above" else amount >= limit)
 
 
 def describe(parameter: Parameter, value: str) -> str:

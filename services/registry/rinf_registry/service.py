@@ -2,6 +2,8 @@
 
 import threading
 from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import msgspec
 import sqlalchemy as sa
@@ -16,6 +18,10 @@ from rinf_runtime.consumer import Consumer
 from rinf_runtime.context import Context, Service
 from rinf_runtime.following import announcement
 from rinf_runtime.log.base import Message, outgoing
+
+if TYPE_CHECKING:
+    from rinf_registry.maps.service import Maps
+    from rinf_registry.monitoring.service import Monitors
 
 _SUBMISSION = msgspec.json.Decoder(Submission)
 _DECIDED = sa.select(decided.c.id).where(decided.c.id.in_(sa.bindparam("ids", expanding=True)))
@@ -34,6 +40,18 @@ class RegistryService(Service):
         with self._opening:
             self._events = self._events or Events(self.context)
             return self._events
+
+    @cached_property
+    def maps(self) -> "Maps":
+        from rinf_registry.maps.service import Maps
+
+        return Maps(self.mirror, self.queries, self.context.today)
+
+    @cached_property
+    def monitoring(self) -> "Monitors":
+        from rinf_registry.monitoring.service import Monitors
+
+        return Monitors(self.mirror, self.maps, self.context.today)
 
     def recover(self) -> None:
         """Bring the read models up to the events, and announce what was not yet announced."""

@@ -33,15 +33,10 @@ def _conditions_on(parameter: Parameter) -> set[Condition]:
 
 def statement(entry: Entry) -> Statement:
     conditions = _conditions_on(entry.parameter) if entry.applicable == "Y" else ()
-    met = frozenset(condition for condition in conditions if _meets(entry, condition))
+    met = frozenset(
+        condition for condition in conditions if values.meets(entry.parameter, entry.value, condition)
+    )
     return Statement(entry.parameter.xml_id, entry.applicable, met)
-
-
-def _meets(entry: Entry, condition: Condition) -> bool:
-    if condition.test == "in":
-        return (values.code(entry.parameter, entry.value) or entry.value.upper()) in condition.values
-    amount, limit = values.number(entry.value), float(condition.values[0])
-    return amount is not None and (amount > limit if condition.test == "above" else amount >= limit)
 
 
 def missing_values(place: Place, statements: Iterable[Statement]) -> Iterator[Fault]:

@@ -1,0 +1,1 @@
+"""The network as the map draws it, and its thematic views."""

@@ -1,0 +1,130 @@
+"""Puts every element of a scene in a class of a theme's legend."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import Literal, NamedTuple
+
+from rinf_contracts.catalogue import Format, catalogue
+from rinf_contracts.elements import length_km
+from rinf_contracts.nodes import Node
+from rinf_contracts.places import Place
+from rinf_contracts.readings import Entry, in_words
+from rinf_registry.maps.picking import Memo, Picker
+from rinf_registry.maps.scenes import Element, Scene
+from rinf_registry.maps.shapes import LegendClass, Reading, Status, ThemedMap
+from rinf_registry.maps.themes import COMPLETENESS, PERCENTAGES, Theme, amounts, banded
+from rinf_registry.monitoring.completeness import Completeness, percent
+
+_LONGEST_TEXT = 120
+_WITHOUT_VALUE: dict[Status, str] = {
+    "not_applicable": "Not applicable",
+    "not_yet_available": "Not yet available",
+    "not_given": "Not given",
+}
+_SECTION_PLACES = (Place.SECTION, Place.SECTION_TRACK, Place.SECTION_TUNNEL)
+
+
+class Mark(NamedTuple):
+    """A label of None: the element has no part that could hold the parameter."""
+
+    label: str | None
+    status: Status
+    text: str
+
+
+class Marked(NamedTuple):
+    theme: Theme
+    subject: Literal["point", "section"]
+    marks: list[Mark]
+
+
+_UNCONCERNED = Mark(None, "value", "")
+
+
+def marked(scene: Scene, theme: Theme, completeness: Completeness) -> Marked:
+    if theme.name == COMPLETENESS:
+        by_counts = Memo(lambda counts: _share_mark(theme, *counts))
+        tallies = (completeness.of(nodes[0]) for _, nodes in scene.sections)
+        counts = ((sum([len(t.due) for t in own]), sum([len(t.lacking) for t in own])) for own in tallies)
+        return Marked(theme, "section", [by_counts[each] for each in counts])
+    of_sections = theme.place in _SECTION_PLACES
+    picker = Picker(theme.place, theme.xml_ids)
+    picks = [_picked(picker, element) for element in (scene.sections if of_sections else scene.points)]
+    entries = {picked: picker.read(picked) for picked in set(picks) if picked is not None}
+    parameter = catalogue().by_number(theme.name)
+    if parameter and (parameter.numeric or parameter.format is Format.GRADIENT_PROFILE):
+        theme = banded(theme, parameter, [a for own in entries.values() for a in amounts(_given(own))])
+    marks = {None: _UNCONCERNED, **{picked: _mark(theme, own) for picked, own in entries.items()}}
+    return Marked(theme, "section" if of_sections else "point", [marks[picked] for picked in picks])
+
+
+def themed(scene: Scene, found: Marked, kept: Collection[str] | None) -> ThemedMap:
+    """`kept` holds the keys that pass the filters, and the legend counts only those."""
+    theme, of_sections = found.theme, found.subject == "section"
+    places: dict[Mark, int] = {_UNCONCERNED: 0}
+    counts: Counter[tuple[str, Status]] = Counter()
+    lengths_km: dict[tuple[str, Status], float] = {}
+    own: list[int | None] = []
+    for (key, nodes), mark in zip(scene.sections if of_sections else scene.points, found.marks, strict=True):
+        if kept is not None and key not in kept:
+            own.append(None)
+            continue
+        own.append(places.setdefault(mark, len(places)))
+        if mark.label is not None:
+            name = mark.label, mark.status
+            counts[name] += 1
+            lengths_km[name] = lengths_km.get(name, 0) + ((of_sections and length_km(nodes[0])) or 0)
+    steps = {(label, "value"): step for step, label in enumerate(theme.scale)}
+    statuses = ["value", *_WITHOUT_VALUE]
+    order = sorted(
+        counts, key=lambda n: (statuses.index(n[1]), steps.get(n, len(steps)), -lengths_km[n], -counts[n], n)
+    )
+    in_legend: dict[tuple[str | None, Status], int] = {name: place for place, name in enumerate(order)}
+    others = scene.points if of_sections else scene.sections
+    rest = [0 if kept is None or key in kept else None for key, _ in others]
+    return ThemedMap(
+        revision=scene.snapshot.revision,
+        on=scene.day,
+        theme=theme.name,
+        title=theme.title,
+        note=theme.note,
+        subject=found.subject,
+        ordered=theme.ordered,
+        steps=len(steps),
+        legend=[LegendClass(*n, steps.get(n), counts[n], round(lengths_km[n], 3)) for n in order],
+        readings=[Reading(in_legend.get((mark.label, mark.status)), mark.text) for mark in places],
+        points=rest if of_sections else own,
+        sections=own if of_sections else rest,
+    )
+
+
+def _picked(picker: Picker, element: Element) -> tuple[Node, ...] | None:
+    if len(element.nodes) == 1:
+        return picker.pick(element.nodes[0])
+    each = [picked for node in element.nodes if (picked := picker.pick(node)) is not None]
+    return tuple(child for picked in each for child in picked) if each else None
+
+
+def _given(entries: Sequence[Entry]) -> list[Entry]:
+    return [entry for entry in entries if entry.value.applicable == "Y" and (entry.value.value or "").strip()]
+
+
+def _mark(theme: Theme, entries: Sequence[Entry]) -> Mark:
+    given, said = _given(entries), {entry.value.applicable for entry in entries}
+    first = [entry for entry in entries if entry.id == theme.xml_ids[0]]
+    shown = first if _given(first) or not given else given
+    text = "; ".join(dict.fromkeys(in_words([entry.value]) for entry in shown or entries)) or "not given"
+    text = text if len(text) <= _LONGEST_TEXT else f"{text[: _LONGEST_TEXT - 1]}…"
+    if given:
+        return Mark(theme.classify(given)[:_LONGEST_TEXT], "value", text)
+    # A track whose value is still to come outweighs one to which the parameter does not apply.
+    status: Status = (
+        "not_yet_available" if "NYA" in said else "not_applicable" if said == {"N"} else "not_given"
+    )
+    return Mark(_WITHOUT_VALUE[status], status, text)
+
+
+def _share_mark(theme: Theme, due: int, lacking: int) -> Mark:
+    share = percent(due, lacking) or 0
+    label = PERCENTAGES.of(share) if lacking else theme.scale[-1]
+    return Mark(label, "value", f"{share:g} % ({lacking} of {due} lacking)")

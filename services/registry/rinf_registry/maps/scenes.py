@@ -1,0 +1,80 @@
+"""The network of one day, as known at one revision."""
+
+from collections import Counter
+from datetime import date
+from typing import NamedTuple
+
+from rinf_contracts import values
+from rinf_contracts.catalogue import catalogue
+from rinf_contracts.elements import POINT, SECTION, Position, id_of, length_km, position, section_id
+from rinf_contracts.geometry import Atlas
+from rinf_contracts.nodes import Node
+from rinf_contracts.snapshot import Snapshot
+from rinf_registry.maps.equipment import Equipments
+from rinf_registry.maps.picking import cut_to, parts_of
+from rinf_registry.maps.shapes import MapPoint, MapSection, NetworkMap
+
+# About ten metres.
+_DECIMALS = 4
+_PART_WEIGHTS = {"OPTrack": 2, "OPTrackPlatform": 4, "OPSiding": 1}
+_SECTION_WEIGHT = 4
+
+
+class Element(NamedTuple):
+    """A border point has a node from each neighbour."""
+
+    key: str
+    nodes: list[Node]
+
+
+class Scene(NamedTuple):
+    snapshot: Snapshot
+    day: date
+    points: list[Element]
+    sections: list[Element]
+
+
+def scene_of(snapshot: Snapshot, day: date) -> Scene:
+    def elements(kind: str) -> list[Element]:
+        found: dict[str, list[Node]] = {}
+        for record in sorted(snapshot.select(kind), key=lambda record: (record.key, record.dataset)):
+            for span in record.spans_on(day):
+                found.setdefault(record.key, []).append(cut_to(span.node, day))
+        return [Element(*item) for item in found.items()]
+
+    return Scene(snapshot, day, elements(POINT), elements(SECTION))
+
+
+def drawn(scene: Scene, atlas: Atlas, equipments: Equipments) -> NetworkMap:
+    ends = Counter(end for _, nodes in scene.sections for end in section_id(nodes[0])[1:])
+    point_type = catalogue().find("OPType")[0]
+    points = []
+    for key, nodes in scene.points:
+        place = position(atlas.points.get(id_of(key)))
+        weight = sum(_PART_WEIGHTS.get(part.tag, 0) for part in parts_of(nodes[0]))
+        points.append(
+            MapPoint(
+                id_of(key),
+                atlas.name(id_of(key)),
+                values.describe(point_type, nodes[0].value("OPType")),
+                _rounded(place) if place else None,
+                weight + _SECTION_WEIGHT * ends[id_of(key)],
+            )
+        )
+    sections = [
+        MapSection(
+            key,
+            atlas.title(node),
+            node.value("SOLIMCode"),
+            length_km(node),
+            equipments.of(node).words,
+            tuple(map(_rounded, atlas.line(node))),
+        )
+        for key, (node, *_) in scene.sections
+    ]
+    notice = None if points or sections else scene.snapshot.notice(scene.day)
+    return NetworkMap(scene.snapshot.revision, scene.day, points, sections, notice)
+
+
+def _rounded(place: Position) -> Position:
+    return Position(round(place.longitude, _DECIMALS), round(place.latitude, _DECIMALS))

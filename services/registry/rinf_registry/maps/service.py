@@ -1,0 +1,53 @@
+"""Maps of any day and revision. The last few are kept."""
+
+import threading
+from collections.abc import Callable
+from datetime import date
+
+import msgspec
+
+from rinf_contracts.moments import AsOf
+from rinf_contracts.search import SearchQuery, search
+from rinf_registry.maps.colouring import Marked, marked, themed
+from rinf_registry.maps.equipment import Equipments
+from rinf_registry.maps.scenes import Scene, drawn, scene_of
+from rinf_registry.maps.shapes import NetworkMap, ThemedMap
+from rinf_registry.maps.themes import theme_named
+from rinf_registry.monitoring.completeness import Completeness
+from rinf_registry.queries import Queries
+from rinf_runtime.caches import Recent
+from rinf_runtime.mirror import Mirror
+
+
+class Maps:
+    def __init__(self, mirror: Mirror, queries: Queries, today: Callable[[], date]) -> None:
+        self._mirror, self._queries, self._today = mirror, queries, today
+        self.equipments, self.completeness = Equipments(), Completeness()
+        self._scenes: Recent[tuple[int, date], Scene] = Recent(4)
+        self._networks: Recent[tuple[int, date], NetworkMap] = Recent(4)
+        self._marks: Recent[tuple[int, date, str], Marked] = Recent(32)
+        # Those who ask for a new map at once wait for one drawing of it.
+        self._drawing = threading.RLock()
+
+    def network(self, on: date | None = None, as_of: AsOf = None) -> NetworkMap:
+        scene = self._scene(on, as_of)
+        key = (scene.snapshot.revision, scene.day)
+        with self._drawing:
+            atlas = self._queries.atlas(scene.snapshot, scene.day)
+            return self._networks.get(key) or self._networks.put(key, drawn(scene, atlas, self.equipments))
+
+    def themed(self, name: str, query: SearchQuery, as_of: AsOf = None) -> ThemedMap:
+        theme, scene = theme_named(name), self._scene(query.on, as_of)
+        key = (scene.snapshot.revision, scene.day, theme.name)
+        found = self._marks.get(key) or self._marks.put(key, marked(scene, theme, self.completeness))
+        if msgspec.structs.replace(query, on=None) == SearchQuery():
+            return themed(scene, found, None)
+        states = self._mirror.member_states(scene.snapshot.revision)
+        atlas = self._queries.atlas(scene.snapshot, scene.day)
+        return themed(scene, found, {h.key for h in search(scene.snapshot, query, scene.day, states, atlas)})
+
+    def _scene(self, on: date | None, as_of: AsOf) -> Scene:
+        snapshot, day = self._mirror.snapshot(as_of), on or self._today()
+        key = (snapshot.revision, day)
+        with self._drawing:
+            return self._scenes.get(key) or self._scenes.put(key, scene_of(snapshot, day))
