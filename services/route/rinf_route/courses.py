@@ -6,7 +6,7 @@ from datetime import date
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
-from rinf_contracts.elements import POINT, SECTION, SectionId, id_of, kind_of, point_key
+from rinf_contracts.elements import POINT, SECTION, id_of, kind_of, point_key
 from rinf_contracts.periods import DAY, Period, stretches
 from rinf_contracts.restrictions import RESTRICTIONS
 from rinf_contracts.snapshot import Snapshot
@@ -14,7 +14,7 @@ from rinf_contracts.vehicles import Verdict
 from rinf_route.answers.report import in_words
 from rinf_route.judging import Judge, Terms
 from rinf_route.network.points import Point
-from rinf_route.network.sections import periods_of, section_on
+from rinf_route.network.sections import ends_of, periods_of, section_on
 from rinf_route.passages import Barrier
 from rinf_route.plans import Plan
 from rinf_route.rules.outcomes import Outcome
@@ -110,7 +110,7 @@ class Standings:
         restricted = (RESTRICTIONS.records(snapshot), RESTRICTIONS.records(self.snapshot))
         ends = {id_of(key) for key in elements if kind_of(key) == POINT and any(key in r for r in restricted)}
         if ends:
-            elements |= {r.key for r in snapshot.select(SECTION) if not ends.isdisjoint(_ends(r.key))}
+            elements |= {r.key for r in snapshot.select(SECTION) if not ends.isdisjoint(ends_of(r.key))}
         later = Standings(snapshot, self._judge_for)
         for viewpoint, known in list(self._known.items()):
             kept = later._known[viewpoint] = known.copy()
@@ -145,7 +145,7 @@ class Standings:
         restricted = RESTRICTIONS.records(self.snapshot)
         if restricted and kind_of(stage.key) == SECTION:
             records += restricted.get(stage.key, ())
-            for key in filter(restricted.__contains__, map(point_key, _ends(stage.key))):
+            for key in filter(restricted.__contains__, map(point_key, ends_of(stage.key))):
                 records += restricted[key] + self.snapshot.declarations(key)
         periods = {period for record in records for period in periods_of(record)}
         if restricted and any(record.kind not in (POINT, SECTION) for record in records):
@@ -173,7 +173,7 @@ class Standings:
 
     def _words(self, viewpoint: Viewpoint, stage: Stage, day: date) -> list[str]:
         standing, outcomes = self._judged(viewpoint, stage, day)
-        ids = _ends(stage.key)[:: -1 if stage.way == "backward" else 1] or (id_of(stage.key),)
+        ids = ends_of(stage.key)[:: -1 if stage.way == "backward" else 1] or (id_of(stage.key),)
         place = " – ".join(str(Point(self.snapshot, point_id, day)) for point_id in ids)
         verdict = Verdict[min(standing, Standing.INCOMPATIBLE).name]
         plain = "no gauge changeover facility" if stage.way == "changeover" else "the section is not in force"
@@ -181,10 +181,6 @@ class Standings:
             f"{place}: {words}"
             for words in [in_words(o) for o in outcomes if o.verdict is verdict] or [plain]
         ]
-
-
-def _ends(key: str) -> tuple[str, ...]:
-    return (SectionId.parse(id_of(key)) or ())[1:] if kind_of(key) == SECTION else ()
 
 
 def _joined(steps: Iterable[tuple[date, Standing]]) -> Timeline:

@@ -6,6 +6,7 @@ from datetime import date
 import msgspec
 from msgspec.structs import replace
 
+from rinf_contracts import restrictions
 from rinf_contracts.errors import InvalidRequestError
 from rinf_contracts.periods import DAY, Period
 from rinf_contracts.restrictions import RESTRICTIONS, Restriction
@@ -16,9 +17,9 @@ from rinf_contracts.watches import Detour
 from rinf_route.courses import Standing, Standings, Viewpoint, periods_in, stages_of, worst_of
 from rinf_route.detours import detour_of
 from rinf_route.network.restricted import restrictions_at
-from rinf_route.network.sections import periods_of
 from rinf_route.planner import Planner, terms_of
 from rinf_route.plans import Plan
+from rinf_route.turns import Turns
 
 MAX_DAYS = 3660
 
@@ -60,8 +61,8 @@ def check_period(
         raise InvalidRequestError(f"The period ends on {days.end}, before its first day, {days.start}.")
     if (days.end - days.start).days >= MAX_DAYS:
         raise InvalidRequestError(f"A period has at most {MAX_DAYS:,} days.")
-    turns = _turning_days(snapshot, days)
-    plan = _usual(planner, query, vehicle, snapshot, turns)
+    turns = Turns(planner, snapshot, days)
+    plan = _usual(planner, replace(query, on=days.start), vehicle, snapshot, turns)
     result = PeriodAnswer(
         origin=plan.query.origin,
         destination=plan.query.destination,
@@ -76,27 +77,19 @@ def check_period(
     return result
 
 
-def _turning_days(snapshot: Snapshot, days: Period) -> list[date]:
-    """The first day, and those on which anything in the register may start or have ended."""
-    periods = {period for record in snapshot.records.values() for period in periods_of(record)}
-    edges = {day for period in periods for day in period if days.covers(day)}
-    return sorted({days.start, *edges, *(day + DAY for day in edges if day < days.end)})
-
-
 def _usual(
-    planner: Planner, query: RouteQuery, vehicle: Vehicle | None, snapshot: Snapshot, turns: list[date]
+    planner: Planner, query: RouteQuery, vehicle: Vehicle | None, snapshot: Snapshot, turns: Turns
 ) -> Plan:
-    failed = []
-    for day in turns:
-        plan = planner.plan(replace(query, on=day), vehicle, snapshot, restricted=False, explain=not failed)
-        if plan.found:
-            return plan
-        failed.append(plan.nearest or plan)
-    return next((plan for plan in failed if plan.points), failed[0])
+    plan = first = planner.plan(query, vehicle, snapshot, restricted=False)
+    nearest = plan.nearest
+    while not plan.found and (day := turns.after(plan)):
+        plan = planner.plan(replace(plan.query, on=day), vehicle, snapshot, restricted=False, explain=False)
+        nearest = nearest or plan.nearest
+    return plan if plan.found else nearest or first
 
 
 class _Check:
-    def __init__(self, planner: Planner, plan: Plan, days: Period, turns: list[date]) -> None:
+    def __init__(self, planner: Planner, plan: Plan, days: Period, turns: Turns) -> None:
         self._planner, self._plan, self._days, self._turns = planner, plan, days, turns
         self._snapshot = plan.network.snapshot
         self._viewpoint = Viewpoint(terms_of(plan.query, plan.vehicle), minutes_of(plan.query.hours))
@@ -120,15 +113,18 @@ class _Check:
                 )
                 for part, detour in ([(period, None)] if usable else self._detours(period))
             )
-        keys = [stage.key for stage in stages if stage.key in RESTRICTIONS.records(self._snapshot)]
-        minutes = self._viewpoint.minutes
-        met = (
-            r
-            for day in self._turns
-            for key in keys
-            for r in restrictions_at(self._snapshot, key, day, minutes)
+        result.restrictions = list(
+            dict.fromkeys(r for stage in stages for r in self._restrictions(stage.key))
         )
-        result.restrictions = list(dict.fromkeys(met))
+
+    def _restrictions(self, key: str) -> Iterator[Restriction]:
+        records = RESTRICTIONS.records(self._snapshot).get(key, ())
+        for days in (
+            stage.days.within(self._days) for record in records for stage in restrictions.stages_of(record)
+        ):
+            # Its first day may leave the hours asked about free; its second then does not, or is its last.
+            for day in [] if days.empty else [days.start, days.start + DAY * (days.start < days.end)]:
+                yield from restrictions_at(self._snapshot, key, day, self._viewpoint.minutes)
 
     def _periods(self, plan: Plan, days: Period) -> list[tuple[Period, Standing]]:
         return list(periods_in(worst_of(self._standings.of(self._viewpoint, stages_of(plan))), days))
@@ -136,23 +132,18 @@ class _Check:
     def _detours(self, days: Period) -> Iterator[tuple[Period, Detour | None]]:
         """A detour is kept for as long as it works."""
         usual = {point.id for point in self._plan.points}
-        start, detour, works_until = days.start, None, None
-        for day in [days.start, *(turn for turn in self._turns if days.start < turn <= days.end)]:
-            if works_until and day <= works_until:
-                continue
-            plan = self._planner.plan(
-                replace(self._plan.query, on=day), self._plan.vehicle, self._snapshot, explain=False
-            )
+        start, detour = days.start, None
+        day: date | None = start
+        while day and day <= days.end:
+            query = replace(self._plan.query, on=day)
+            plan = self._planner.plan(query, self._plan.vehicle, self._snapshot, explain=False)
             found = detour_of(plan, usual)
             if day > start and (found or detour):
                 yield Period(start, day - DAY), detour
                 start = day
-            detour, works_until = found, found and self._last_usable(plan, Period(day, days.end))
+            detour, day = found, self._next_failure(plan, days.end) if found else self._turns.after(plan)
         yield Period(start, days.end), detour
 
-    def _last_usable(self, plan: Plan, days: Period) -> date:
-        terms = self._viewpoint.terms
-        failing = (
-            period.start for period, standing in self._periods(plan, days) if not standing.usable(terms)
-        )
-        return next((day - DAY for day in failing), days.end)
+    def _next_failure(self, plan: Plan, last: date) -> date | None:
+        periods, terms = self._periods(plan, Period(plan.day, last)), self._viewpoint.terms
+        return next((period.start for period, standing in periods[1:] if not standing.usable(terms)), None)

@@ -1,16 +1,19 @@
-from datetime import date
+from datetime import date, datetime, time, timedelta
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from rinf_contracts.errors import InvalidRequestError
 from rinf_contracts.periods import Period
 from rinf_contracts.route_query import RouteQuery
 from rinf_route.period_check import check_period
 from tests.support.network import point
-from tests.support.routing import AC_15_KV, Register, ends, line, triangle
+from tests.support.routing import AC_15_KV, DAY, Register, ends, line, triangle
 from tests.support.vehicles import full_track, part, unit
 
 YEAR = Period(date(2026, 6, 1), date(2027, 5, 31))
+PLACES = [{"between": ("A", "B")}, {"between": ("X", "C", "L2")}, {"point": "B"}, {"point": "X"}]
 
 
 def double_track():
@@ -124,6 +127,7 @@ def test_a_period_gives_the_days_on_which_the_verdict_changes_with_reasons_and_d
     ]
     assert result.changes == [date(2026, 12, 24), date(2026, 12, 27), date(2027, 3, 1)]
     assert result.periods[-1].reasons[0].startswith("Bravo – Čárlí: Energy supply")
+    assert [restriction.id for restriction in result.restrictions] == ["R1"]
     assert result.periods[1].detour.via == ("Alfa", "Xaver", "Čárlí")
     assert told(over_the_year(register, hours="08:00-18:00"))[1] == ("2026-12-25", "2026-12-26", "closed", 30)
 
@@ -154,3 +158,23 @@ def test_a_period_may_reach_the_last_day_there_is_but_not_run_backwards():
     assert len(over_the_year(register, days=Period(date(9999, 1, 1), date.max)).periods) == 1
     with pytest.raises(InvalidRequestError, match="before its first day"):
         over_the_year(register, days=Period(YEAR.end, YEAR.start))
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.tuples(st.sampled_from(PLACES), st.integers(0, 150), st.integers(1, 80)), max_size=5),
+    st.sampled_from([None, "08:00-18:00"]),
+)
+def test_a_period_says_of_each_day_what_asking_for_that_day_does(closures, hours):
+    register, week = Register(triangle()), Period(DAY, DAY + timedelta(6))
+    for where, first_hour, length_h in closures:
+        start = datetime.combine(DAY, time.min) + timedelta(hours=first_hour)
+        register.restrict(
+            start=start.isoformat(), end=(start + timedelta(hours=length_h)).isoformat(), **where
+        )
+    told_ways = [
+        "ABC" if days.usable else "".join(days.detour.points if days.detour else ())
+        for days in over_the_year(register, days=week, hours=hours).periods
+        for _ in range((days.valid_to - days.valid_from).days + 1)
+    ]
+    assert told_ways == [register.way(on=DAY + timedelta(offset), hours=hours) for offset in range(7)]

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from rinf_contracts.elements import SECTION, SectionId, id_of
+from rinf_contracts.elements import SECTION
 from rinf_contracts.snapshot import nothing_in_force
 from rinf_route.network.network import Network
+from rinf_route.network.sections import ends_of
 
 
 def why_unjoined(network: Network, waypoints: Sequence[str], avoided: Sequence[str]) -> str:
@@ -22,7 +23,7 @@ def why_unjoined(network: Network, waypoints: Sequence[str], avoided: Sequence[s
 def _why_unserved(network: Network, point_id: str) -> str:
     point = network.point(point_id)
     sections = network.snapshot.select(SECTION)
-    touching = [r for r in sections if point_id in (SectionId.parse(id_of(r.key)) or ())[1:] and r.timeline]
+    touching = [r for r in sections if point_id in ends_of(r.key) and r.timeline]
     if not touching:
         return f"No section in the register ends at {point}."
     return nothing_in_force(touching, network.day, f"the sections at {point}") or ""

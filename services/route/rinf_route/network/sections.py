@@ -5,7 +5,16 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from rinf_contracts.elements import SectionId, length_km, part_periods, point_key, section_id
+from rinf_contracts.elements import (
+    SECTION,
+    SectionId,
+    id_of,
+    kind_of,
+    length_km,
+    part_periods,
+    point_key,
+    section_id,
+)
 from rinf_contracts.nodes import Node
 from rinf_contracts.periods import Period
 from rinf_contracts.records import Record
@@ -64,6 +73,11 @@ def _permanent(snapshot: Snapshot, key: str, day: date) -> Section | None:
     if start and end:
         lengths.append(round(math.hypot(*offset_km(start, end)), 3))
     return Section(key, identity, declarations, None, max(lengths, default=None))
+
+
+def ends_of(key: str) -> tuple[str, ...]:
+    """The ids of a section's start and end. Empty for any other key."""
+    return (SectionId.parse(id_of(key)) or ())[1:] if kind_of(key) == SECTION else ()
 
 
 def is_link(section: Node) -> bool:
