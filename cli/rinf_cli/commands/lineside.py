@@ -2,7 +2,7 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -16,6 +16,8 @@ from rinf_contracts.paging import DEFAULT_PAGE_SIZE, Window
 from rinf_contracts.periods import between
 from rinf_ingest.operations.lineside import Lineside
 from rinf_ingest.operations.lineside_files import read_batch
+from rinf_ingest.read_options import ReadOptions
+from rinf_ingest.sheets.days import DateOrder
 
 app = command_app()
 
@@ -24,11 +26,19 @@ app = command_app()
 def import_items(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="JSON, YAML, CSV or xlsx.")],
     dataset: Dataset = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of a CSV file, such as windows-1250.")
+    ] = None,
+    decimal_mark: Annotated[
+        Literal["point", "comma"] | None, typer.Option(help="Where a table leaves it open.")
+    ] = None,
+    date_order: Annotated[DateOrder | None, typer.Option(help="For days such as 01/02/2027.")] = None,
     data: Data = None,
     as_json: Json = False,
 ) -> None:
     """Add items, or replace them by id for the days that they name. All are recorded, or none."""
-    batch = read_batch([(file.name, file.read_bytes()) for file in files], dataset)
+    options = ReadOptions(encoding=encoding, decimal_mark=decimal_mark, date_order=date_order)
+    batch = read_batch([(file.name, file.read_bytes()) for file in files], dataset, options)
     names = ", ".join(file.name for file in files)
     submit(
         data, "lineside.put", names, as_json, lambda system: Lineside(system.ingest).put(batch, operator())

@@ -42,7 +42,7 @@ def estimate(
         via=tuple(via or ()),
         avoid=tuple(avoid or ()),
         stops=tuple(stops or ()),
-        dwell_min=convert({"dwell_min": dwell}, dict[str, Dwell], "--dwell")["dwell_min"],
+        dwell_min=convert(dwell, Dwell, "--dwell"),
         braking_mode=braking_mode,
         vehicle=vehicle_from(vehicle) if vehicle else None,
         on=on,

@@ -29,7 +29,8 @@ def call(tmp_path, monkeypatch, capsys):
 
 def test_a_restriction_from_start_to_end(call):
     added = call(
-        "restriction add speed --section L1|CZA|CZB --speed 50 --from-km 101 --to-km 102 --id R1 --start 2026-01-01"
+        "restriction add speed --section L1|CZA|CZB --speed 50 --from-km 101 --to-km 102 "
+        "--id R1 --start 2026-01-01"
     )
     assert added == "R1 in CZ-9901: recorded in revision 2.\n"
     call(f"restriction change R1 --speed 30 --effective {DAY}T08:00")

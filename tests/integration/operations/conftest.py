@@ -1,11 +1,13 @@
 import pytest
+from fastapi.testclient import TestClient
 
 from tests.support.operations import Railway, czech_line
 
 
 @pytest.fixture
-def empty(system, client, tmp_path):
-    return Railway(system, client, tmp_path)
+def empty(system, tmp_path):
+    with TestClient(system.app(("ingest", "route", "notify"))) as client:
+        yield Railway(system, client, tmp_path)
 
 
 @pytest.fixture

@@ -13,8 +13,14 @@ CSV = "kind,line,start,end,km,name,valid_from\nsignal,L1,CZA,CZB,104.25,Návěst
 CZECH_CSV = (
     "Návěstidla\r\n\r\nKind;Section;KM;Name;Valid from\r\nSignal;L1|CZA|CZB;104,250;Návěst 1;13. 5. 2026\r\n"
 )
-YAML = "# Signals\n- kind: signal\n  section: L1|CZA|CZB\n  track: 1\n  km: 104.25\n  name: Návěst 1\n  valid_from: 2026-05-13\n"
-JSON = '[{"kind": "signal", "section": "L1|CZA|CZB", "km": 104.25, "name": "Návěst 1", "valid_from": "2026-05-13"}]'
+YAML = (
+    "# Signals\n- kind: signal\n  section: L1|CZA|CZB\n  track: 1\n"
+    + "  km: 104.25\n  name: Návěst 1\n  valid_from: 2026-05-13\n"
+)
+JSON = (
+    '[{"kind": "signal", "section": "L1|CZA|CZB", "km": 104.25, '
+    + '"name": "Návěst 1", "valid_from": "2026-05-13"}]'
+)
 
 
 def workbook():
@@ -60,6 +66,15 @@ def test_a_faulty_table_is_refused_with_its_cells(railway):
         "[]": "there is no lineside item",
     }.items():
         assert cause in upload(railway, content.encode(), 422)["detail"]
+
+
+def test_options_settle_what_a_table_leaves_open(railway):
+    content = CSV.replace("104.25", '"104,250"').replace("2026-05-13", "01/02/2026").replace("ě", "ñ")
+    path = "lineside/files?encoding=cp1252&decimal_mark=comma&date_order=mdy"
+    railway.czech.request("POST", path, 202, content=content.encode("cp1252"))
+    railway.system.settle()
+    (item,) = railway.items("lineside")
+    assert (item["name"], item["km"], item["valid_from"]) == ("Návñst 1", 104.25, "2026-01-02")
 
 
 def test_the_same_file_again_changes_nothing(railway):

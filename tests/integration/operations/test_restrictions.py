@@ -1,3 +1,5 @@
+from fastapi.testclient import TestClient
+
 from tests.support.network import track
 from tests.support.operations import AB, BC, TRAIN, czech_line, double_track, slovak_line
 
@@ -47,9 +49,10 @@ def test_subscribers_are_told_and_certificates_stop_being_current(railway):
 
 
 def test_it_lies_over_the_permanent_data_and_outlives_a_full_file(railway):
-    before = railway.client.get("/v1/export", params={"format": "xml", "dataset": "CZ-9901"})
+    registry = TestClient(railway.system.app(("registry",)))
+    before = registry.get("/v1/export", params={"format": "xml", "dataset": "CZ-9901"})
     railway.restrict("speed", speed_kmh=30)
-    after = railway.client.get("/v1/export", params={"format": "xml", "dataset": "CZ-9901"})
+    after = registry.get("/v1/export", params={"format": "xml", "dataset": "CZ-9901"})
     assert (after.status_code, after.content) == (200, before.content)
     railway.load(czech_line(IPP_MaxSpeed="80"))
     assert [one["speed_kmh"] for one in railway.items("restrictions")] == [30]

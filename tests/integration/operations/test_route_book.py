@@ -1,4 +1,5 @@
 import io
+from itertools import pairwise
 
 import pytest
 from pypdf import PdfReader
@@ -155,7 +156,7 @@ def test_the_pdf_holds_the_book_and_shows_users_text_as_text(railway):
 def climb_m(book):
     """The height gained, from each gradient and the distance to the next, or to the next point."""
     marks = [entry for entry in book.entries if entry.kind in ("gradient", "point")]
-    pairs = zip(marks, marks[1:], strict=False)
+    pairs = pairwise(marks)
     return sum(
         (e.gradient_mm_per_m or 0) * (n.distance_km - e.distance_km) for e, n in pairs if not e.unsigned
     )

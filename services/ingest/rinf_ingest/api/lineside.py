@@ -1,6 +1,8 @@
 """Lineside data."""
 
-from fastapi import Request
+from typing import Annotated, Literal
+
+from fastapi import Query, Request
 
 from rinf_contracts.lineside import LinesideItem, LinesideKind
 from rinf_contracts.paging import Page
@@ -8,7 +10,9 @@ from rinf_ingest.api.restrictions import SENDERS, Element
 from rinf_ingest.operations.desk import History, Submitted
 from rinf_ingest.operations.lineside import Lineside, LinesideBatch, LinesideView
 from rinf_ingest.operations.lineside_files import read_batch
+from rinf_ingest.read_options import ReadOptions
 from rinf_ingest.service import IngestService
+from rinf_ingest.sheets.days import DateOrder
 from rinf_runtime.http.api import Api, Caller, note
 from rinf_runtime.http.bodies import UPLOAD_BODY, SmallUploads
 from rinf_runtime.http.params import AsOf, Dataset, On, Paging
@@ -36,11 +40,19 @@ def routes(service: IngestService) -> Api:
 
     @api.post("/v1/lineside/files", action="lineside.put", roles=SENDERS, status=202, openapi=UPLOAD_BODY)
     def import_lineside(
-        files: SmallUploads, caller: Caller, request: Request, dataset: Dataset = None
+        files: SmallUploads,
+        caller: Caller,
+        request: Request,
+        dataset: Dataset = None,
+        encoding: Annotated[str | None, Query(max_length=40)] = None,
+        decimal_mark: Literal["point", "comma"] | None = None,
+        date_order: DateOrder | None = None,
     ) -> Submitted:
-        """The same from JSON, YAML, CSV or xlsx files."""
+        """The same from JSON, YAML, CSV or xlsx files. The options settle what a table leaves open."""
         note(request, files=[file.name for file in files])
-        return desk.put(read_batch([(file.name, file.path.read_bytes()) for file in files], dataset), caller)
+        options = ReadOptions(encoding=encoding, decimal_mark=decimal_mark, date_order=date_order)
+        contents = [(file.name, file.path.read_bytes()) for file in files]
+        return desk.put(read_batch(contents, dataset, options), caller)
 
     @api.get("/v1/lineside/{id}", action="lineside.show")
     def show_lineside(id: str, dataset: Dataset = None, as_of: AsOf = None) -> History[LinesideItem]:

@@ -14,9 +14,10 @@ from rinf_contracts.lineside import LinesideItem
 from rinf_contracts.sheets.numbers import Notation, decimal_marks, read_number
 from rinf_contracts.text import fold
 from rinf_ingest.operations.lineside import MAX_ITEMS, LinesideBatch
+from rinf_ingest.read_options import ReadOptions
 from rinf_ingest.sheets.csv_tables import csv_table
 from rinf_ingest.sheets.days import DateOrder, date_order_of, read_day
-from rinf_ingest.sheets.tables import BrokenCell, Faults, Line, NumberCell, Table
+from rinf_ingest.sheets.tables import BrokenCell, Faults, NumberCell, Table
 
 _MAX_BYTES = 32 << 20
 _COLUMNS = (*LinesideItem.__struct_fields__, *SectionId._fields)
@@ -35,9 +36,11 @@ _YES_NO = {
 _WRITTEN = re.compile(r"\s*(#.*\n\s*)*([\[{]|-[\s-]|(items|dataset)\s*:)")
 
 
-def read_batch(files: Sequence[tuple[str, bytes]], dataset: str | None) -> LinesideBatch:
+def read_batch(
+    files: Sequence[tuple[str, bytes]], dataset: str | None, options: ReadOptions
+) -> LinesideBatch:
     """From the name and the content of each file."""
-    items = [item for name, data in files for item in _items(name, data, dataset)]
+    items = [item for name, data in files for item in _items(name, data, dataset, options)]
     if not items:
         raise InvalidRequestError(f"{', '.join(name for name, _ in files)}: there is no lineside item.")
     if len(items) > MAX_ITEMS:
@@ -45,18 +48,22 @@ def read_batch(files: Sequence[tuple[str, bytes]], dataset: str | None) -> Lines
     return LinesideBatch(dataset=dataset, items=items)
 
 
-def _items(name: str, data: bytes, dataset: str | None) -> list[LinesideItem]:
+def _items(name: str, data: bytes, dataset: str | None, options: ReadOptions) -> list[LinesideItem]:
     if data.startswith(b"PK\x03\x04"):
         # Imported here because the other formats need no workbook library.
         from rinf_ingest.sheets.xlsx_tables import xlsx_tables
 
-        return _from_tables(name, xlsx_tables(io.BytesIO(data), name, _MAX_BYTES))
+        return _from_tables(name, xlsx_tables(io.BytesIO(data), name, _MAX_BYTES), options)
     if _WRITTEN.match(data[:8192].decode(marked_encoding(data) or "utf-8", errors="replace")):
         return _from_text(name, parse_text(text_of(data, name), name))
     table = csv_table(
-        data, name, None, _MAX_BYTES, lambda rough: state_of(dataset) if dataset else _state(rough)
+        data,
+        name,
+        options.encoding,
+        _MAX_BYTES,
+        lambda rough: state_of(dataset) if dataset else _state(rough),
     )
-    return _from_tables(name, [table])
+    return _from_tables(name, [table], options)
 
 
 def _from_text(name: str, content: Any) -> list[LinesideItem]:
@@ -84,16 +91,14 @@ def _nested(fields: dict[str, Any]) -> dict[str, Any]:
     return fields | {"section": flat} if flat else fields
 
 
-def _from_tables(name: str, tables: Sequence[Table]) -> list[LinesideItem]:
+def _from_tables(name: str, tables: Sequence[Table], options: ReadOptions) -> list[LinesideItem]:
     faults = Faults(name)
     headed = [(table, at) for table in tables if (at := _heading_at(table)) is not None]
     if not headed:
         raise InvalidRequestError(
             f"{name} is neither JSON, YAML nor a table with the columns `kind` and `km`."
         )
-    items = [
-        item for table, at in headed for item in _rows(table, table.lines[at], table.lines[at + 1 :], faults)
-    ]
+    items = [item for table, at in headed for item in _rows(table, at, options, faults)]
     faults.raise_any()
     return items
 
@@ -103,7 +108,8 @@ def _heading_at(table: Table) -> int | None:
     return next((index for index, names in enumerate(named) if names >= {"kind", "km"}), None)
 
 
-def _rows(table: Table, heading: Line, body: Sequence[Line], faults: Faults) -> Iterator[LinesideItem]:
+def _rows(table: Table, heading_at: int, options: ReadOptions, faults: Faults) -> Iterator[LinesideItem]:
+    heading, *body = table.lines[heading_at:]
     columns = {at: _column(text) for at, text in heading.cells.items()}
     for at, column in columns.items():
         if column not in _COLUMNS:
@@ -119,7 +125,9 @@ def _rows(table: Table, heading: Line, body: Sequence[Line], faults: Faults) -> 
     cells = [(columns.get(at, ""), text) for line in body for at, text in line.cells.items()]
     figures = (text for column, text in cells if _is_figure(column) and type(text) is str)
     notation = Notation(decimal_marks(figures), semicolons=table.semicolons)
-    order = date_order_of(text for column, text in cells if column.startswith("valid"))
+    if options.decimal_mark:
+        notation = Notation(frozenset("." if options.decimal_mark == "point" else ","), stated=True)
+    order = options.date_order or date_order_of(text for column, text in cells if column.startswith("valid"))
     for line in body:
         fields = {}
         for at, text in line.cells.items():

@@ -33,7 +33,7 @@ _MARKS = {"added": "NEW", "changed": "CHANGED", "removed": "GONE"}
 
 def running_order(entries: Sequence[Entry]) -> list[Flowable]:
     columns = ("Distance", "km post", "km/h", "‰", "In running order", "Notes")
-    return table(columns, _rows(entries), (17, 18, 11, 11, 53, 64))
+    return table(columns, _rows(entries), (17, 18, 11, 11, 49, 68))
 
 
 def by_point(entries: Sequence[Entry]) -> Iterator[tuple[Entry, list[Entry]]]:
@@ -53,12 +53,13 @@ def _rows(entries: Sequence[Entry]) -> Iterator[list[object]]:
         speed = at_point or speed
         own_rows = [entry for entry in following if _has_row(entry, point, at_point)]
         beside = (_words(entry) for entry in standing if entry.kind in _BESIDE and entry not in own_rows)
+        onward = "?" if point.change != "removed" and point.distance_km < entries[-1].distance_km else ""
         about = "; ".join(filter(None, [*point.details, _platforms(standing)]))
         yield [
             f"{point.distance_km:.1f}" if point.change != "removed" else "",
             _posts(point, "= "),
             _speed(speed, new=at_point is not None) if point.change != "removed" else "",
-            _steepest([entry for entry in standing if entry.kind == "gradient"]),
+            _steepest([entry for entry in standing if entry.kind == "gradient"]) or onward,
             _what(point, point.text, bold=True, colour=BLUE),
             _notes(about, ". ".join(beside), _before(point)),
         ]
@@ -75,7 +76,8 @@ def _has_row(entry: Entry, point: Entry, first_speed: Entry | None) -> bool:
 
 
 def _words(entry: Entry) -> str:
-    return entry.text if entry.text.startswith("Local") else _LABELS.get(entry.kind, "") + entry.text
+    words = entry.text if entry.text.startswith("Local") else _LABELS.get(entry.kind, "") + entry.text
+    return words[:1].upper() + words[1:]
 
 
 def _notes(*lines: str) -> Flowable:

@@ -16,7 +16,7 @@ from rinf_route.planner import Planner
 from rinf_route.plans import Plan
 from rinf_route.rules.trains import train_of
 from rinf_route.running.course import course_of
-from rinf_route.running.estimate import Estimate, Run, estimate
+from rinf_route.running.estimate import UNKNOWN_SPEED_KMH, Estimate, Run, estimate
 from rinf_route.running.profiles import Profiles
 
 # Finds the member state of a dataset.
@@ -148,7 +148,7 @@ def _check_figures(application: Application, parts: tuple[Part, ...], profiles: 
 
 
 def _remarks(plan: Plan, found: Estimate) -> tuple[str, ...]:
-    route = answer(plan)
+    route, gaps = answer(plan), "; ".join(gap.name for gap in found.missing_speeds)
     causes = (
         {"Not known": route.report.unknown, "Under conditions": route.report.conditions}
         if route.report
@@ -161,7 +161,7 @@ def _remarks(plan: Plan, found: Estimate) -> tuple[str, ...]:
             if listed
         ),
         *unconfirmed(course_of(plan)),
-        *(f"{gap.name} has no speed; {gap.assumed_kmh} km/h is assumed." for gap in found.missing_speeds),
+        *([f"No speed is given, and {UNKNOWN_SPEED_KMH} km/h is assumed, for: {gaps}."] if gaps else []),
         *found.assumptions,
         *(warning.text for warning in route.warnings),
     )
