@@ -1,12 +1,12 @@
 """What `rinf import` and `rinf validate` share: each file's way in, and its report."""
 
-import gc
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from rinf_cli.incoming import check_named, label, opened
+from rinf_cli.memory import without_collector
 from rinf_cli.output import print_json, say
 from rinf_cli.reports import outcome, print_comparison, print_findings
 from rinf_cli.session import operator, session
@@ -45,10 +45,8 @@ def take_files(
 
 
 def _take(system: System, names: list[str], options: FileOptions, *, dry_run: bool, limit: int) -> Receipt:
-    # A file becomes a million small objects with no cycles, which the collector would only walk again.
-    gc.disable()
     try:
-        with opened(names, system.context.settings.max_upload_mb) as (files, progress):
+        with without_collector(), opened(names, system.context.settings.max_upload_mb) as (files, progress):
             if dry_run:
                 return system.ingest.preview_files(files, operator(), options, slice(limit), progress)
             return system.decided(
@@ -65,8 +63,6 @@ def _take(system: System, names: list[str], options: FileOptions, *, dry_run: bo
             received_at=system.context.now(),
             reason=error.message,
         )
-    finally:
-        gc.enable()
 
 
 def _plain(receipt: Receipt, limit: int) -> dict[str, Any]:

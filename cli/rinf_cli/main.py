@@ -74,6 +74,10 @@ def run(arguments: list[str]) -> int:
         return end.code if isinstance(end.code, int) else int(end.code is not None)
     except RinfError as error:
         failure = error
+    except UnicodeEncodeError as error:
+        failure = InvalidRequestError(
+            f"An argument or the terminal cannot carry this text as {error.encoding}."
+        )
     except OSError as error:
         kind = (
             UnavailableError if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EIO) else InvalidRequestError

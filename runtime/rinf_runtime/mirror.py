@@ -1,9 +1,10 @@
 """A service's own copy of the register, at every revision. It is a read model of the revisions."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 import sqlalchemy as sa
@@ -22,6 +23,7 @@ from rinf_runtime.caches import Recent
 from rinf_runtime.mirror_tables import headers, latest, packs, revisions, versions
 from rinf_runtime.store import Store
 
+T = TypeVar("T")
 _PackId = tuple[int, int]
 # Further than this from any snapshot at hand, looking each record up is quicker than reading on.
 _NEAR_REVISIONS = 300
@@ -51,8 +53,8 @@ _LOCATIONS = sa.select(
 )
 _LOCATIONS_OF_KEYS = _LOCATIONS.where(latest.c.key.in_(sa.bindparam("keys", expanding=True)))
 _LOCATIONS_IN_DATASET = _LOCATIONS.where(latest.c.dataset == sa.bindparam("dataset"))
-_ONE_PACK = sa.select(packs.c.dataset, packs.c.pack).where(
-    packs.c.revision == sa.bindparam("revision"), packs.c.number == sa.bindparam("number")
+_PACKS = sa.select(packs.c.revision, packs.c.dataset, packs.c.pack).where(
+    packs.c.revision.in_(sa.bindparam("revisions", expanding=True)), packs.c.number == sa.bindparam("number")
 )
 
 
@@ -128,8 +130,7 @@ class Mirror:
 
     def records(self, keys: Iterable[str], revision: int) -> list[Record]:
         """These elements in every dataset that has them, without opening the whole register."""
-        wanted = sorted(set(keys))
-        batches = (wanted[offset : offset + 500] for offset in range(0, len(wanted), 500))
+        batches = _batches(sorted(set(keys)))
         return [
             record for batch in batches for record in self._found(_LOCATIONS_OF_KEYS, revision, keys=batch)
         ]
@@ -148,14 +149,16 @@ class Mirror:
         )
         with self._store.read() as connection:
             rows = connection.execute(query.order_by(versions.c.revision)).tuples().all()
-        return ((pack_id[0], self._open((pack_id[0], pack_id[1]))[key]) for pack_id in rows)
+        opened = self._open((number, pack) for number, pack in rows)
+        return ((number, opened[number, pack][key]) for number, pack in rows)
 
     def touched(self, after: int, up_to: int) -> list[Record]:
         """The records that the revisions in between wrote, in order. An element may come more than once."""
         query = sa.select(packs.c.revision, packs.c.number).where(packs.c.revision.between(after + 1, up_to))
         with self._store.read() as connection:
             rows = connection.execute(query.order_by(packs.c.revision, packs.c.number)).all()
-        return [record for row in rows for record in self._open((row.revision, row.number)).values()]
+        opened = self._open((row.revision, row.number) for row in rows)
+        return [record for row in rows for record in opened[row.revision, row.number].values()]
 
     def snapshot(self, as_of: AsOf = None) -> Snapshot:
         revision = self.resolve(as_of)
@@ -179,17 +182,26 @@ class Mirror:
         with self._store.read() as connection:
             rows = connection.execute(query, {"as_of": revision, **values}).tuples().all()
         located = sorted((dataset, key, (number, pack)) for dataset, key, number, pack in rows if number)
-        opened = {pack_id: self._open(pack_id) for pack_id in {pack_id for _, _, pack_id in located}}
+        opened = self._open(pack_id for _, _, pack_id in located)
         return [opened[pack_id][key] for _, key, pack_id in located]
 
-    def _open(self, pack_id: _PackId) -> dict[str, Record]:
-        if (cached := self._packs.get(pack_id)) is not None:
-            return cached
-        with self._store.read() as connection:
-            dataset, pack = connection.execute(
-                _ONE_PACK, {"revision": pack_id[0], "number": pack_id[1]}
-            ).one()
-        return self._packs.put(pack_id, {r.key: r for r in unpack_records(dataset, _PACK.decode(pack))})
+    def _open(self, pack_ids: Iterable[_PackId]) -> dict[_PackId, dict[str, Record]]:
+        opened: dict[_PackId, dict[str, Record]] = {}
+        # Most revisions have one pack, so asking by pack number needs few queries.
+        missing: defaultdict[int, list[int]] = defaultdict(list)
+        for pack_id in dict.fromkeys(pack_ids):
+            if (cached := self._packs.get(pack_id)) is None:
+                missing[pack_id[1]].append(pack_id[0])
+            else:
+                opened[pack_id] = cached
+        for number, wanted in missing.items():
+            for batch in _batches(wanted):
+                with self._store.read() as connection:
+                    rows = connection.execute(_PACKS, {"number": number, "revisions": batch}).tuples().all()
+                for revision, dataset, pack in rows:
+                    records = {r.key: r for r in unpack_records(dataset, _PACK.decode(pack))}
+                    opened[revision, number] = self._packs.put((revision, number), records)
+        return opened
 
     def _first(self, query: sa.Select[Any]) -> Any:
         with self._store.read() as connection:
@@ -198,3 +210,7 @@ class Mirror:
 
 def _by_id(records: Iterable[Record]) -> dict[RecordId, Record]:
     return {(record.dataset, record.key): record for record in records}
+
+
+def _batches(items: list[T]) -> Iterator[list[T]]:
+    return (items[offset : offset + 500] for offset in range(0, len(items), 500))

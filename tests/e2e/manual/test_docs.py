@@ -1,0 +1,55 @@
+"""What the manual names exists: pages, headings, commands, options, routes and settings."""
+
+import json
+import re
+
+import pytest
+import typer
+
+from rinf_cli.main import app
+from tests.support.shared import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", text_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@each_page
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of(PAGES[0])] == []
+
+
+@each_page
+def test_every_command_and_option_exists(page):
+    calls = re.findall(r"(?:^|`|\$\()rinf ([a-z][^`#|\n)]*)", text_of(page).replace("\\\n", ""), re.MULTILINE)
+    for call in calls:
+        command, words = typer.main.get_command(app), call.split()
+        while hasattr(command, "get_command") and words and words[0][0].islower():
+            command = command.get_command(None, words.pop(0))
+            assert command, call
+        known = {name for option in command.params for name in (*option.opts, *option.secondary_opts)}
+        assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", call)) <= known | {"--help"}, call
+
+
+def test_every_route_in_the_table_of_the_law_exists():
+    paths = json.loads(text_of(ROOT / "contracts/openapi.json"))["paths"]
+    named = re.findall(r"`(GET|POST) (/[^`]*)`", text_of(ROOT / "docs/law.md"))
+    assert named
+    assert [
+        (method, path) for method, path in named if method.lower() not in paths.get(f"/v1{path}", ())
+    ] == []
