@@ -26,10 +26,14 @@ x-settings: &settings
   RINF_OIDC_ISSUER: http://localhost:8080/realms/rinf
   RINF_OIDC_INTERNAL_URL: http://keycloak:8080/realms/rinf
   RINF_PUBLIC_URL: http://localhost:8000
+  # Only the gateway is published, and it names the caller.
+  FORWARDED_ALLOW_IPS: "*"
 
 x-service: &service
   <<: *rinf
   environment: *settings
+  # Further settings, such as the mail server.
+  env_file: [{path: services.env, required: false}]
   volumes: ["files:/data"]
   networks: [front, back]
   depends_on:

@@ -31,7 +31,10 @@ items:
               image: rinf
               args: [serve, --service, ingest, --host, 0.0.0.0, --port, "8000"]
               ports: [{name: http, containerPort: 8000}]
-              envFrom: [{configMapRef: {name: settings}}]
+              envFrom:
+                - configMapRef: {name: settings}
+                # Further settings, such as the mail server.
+                - secretRef: {name: services, optional: true}
               env:
                 - &kafka-password
                   name: RINF_KAFKA_PASSWORD
@@ -144,7 +147,7 @@ items:
     metadata: {name: audit}
     spec: {selector: {app: audit}, ports: [{name: http, port: 8000}]}
 
-  # Files travel between the services by reference, so all of them mount this volume.
+  # Files travel between the services by reference, so all of them mount this volume. It holds their keys too.
   - apiVersion: v1
     kind: PersistentVolumeClaim
     metadata: {name: files}

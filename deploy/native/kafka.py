@@ -46,7 +46,7 @@ class Kafka(Server):
         if not file.exists():
             file.write_text(secrets.token_hex(24))
         accounts.add_manager(code, file.read_text())
-        return self._usable(self.account(code, file.read_text(), prefix))
+        return self.usable(self.account(code, file.read_text(), prefix))
 
     def _server_env(self) -> dict[str, str]:
         return {
@@ -75,9 +75,9 @@ class Kafka(Server):
     def _prepare(self) -> None:
         if not _signs_in(self.service()):
             KafkaAccounts(self.admin()).add_service("rinf", self.service_secret)
-            self._usable(self.service())
+            self.usable(self.service())
 
-    def _usable(self, account: KafkaSettings) -> KafkaSettings:
+    def usable(self, account: KafkaSettings) -> KafkaSettings:
         # The broker learns of an account a moment after the controller has accepted it.
         wait_until_ready(self.name, self.runner, lambda: _signs_in(account))
         return account

@@ -9,8 +9,7 @@ import pytest
 
 from deploy.native.programs import Gateway
 from rinf_cli.wiring import SERVICES
-from rinf_runtime.auth.api import routes as sign_in_routes
-from rinf_runtime.http.api import collect
+from tests.support.api import operations_by_service
 from tests.support.stack import tools_needed
 
 pytestmark = pytest.mark.stack
@@ -20,6 +19,7 @@ class SaysItsName(BaseHTTPRequestHandler):
     def do_GET(self):
         size = len(self.rfile.read(int(self.headers.get("content-length", 0))))
         self.send_response(200)
+        self.send_header("Caller", self.headers["X-Forwarded-For"])
         self.end_headers()
         self.wfile.write(f"{self.server.name} {self.path} {size}".encode())
 
@@ -55,14 +55,8 @@ def gateway(upstreams, tmp_path):
 
 
 def test_every_path_of_the_real_application_reaches_its_service(gateway, system):
-    apis = {name: collect(f"rinf_{name}.api", system.service(name)) for name in SERVICES}
-    apis["ingest"].append(sign_in_routes(system.sign_in))
-    wanted = {
-        re.sub(r"\{[^}]*\}", "x", operation.path): name
-        for name, own in apis.items()
-        for api in own
-        for operation in api.operations
-    }
+    owned = operations_by_service(system).items()
+    wanted = {re.sub(r"\{[^}]*\}", "x", operation.path): name for name, own in owned for operation in own}
     assert set(wanted.values()) == set(SERVICES)
     wanted["/auth/token"] = "ingest"
     assert {path: gateway.get(path).text.split()[0] for path in wanted} == wanted
@@ -83,3 +77,7 @@ def test_a_service_that_is_down_is_named_in_a_problem_document(gateway, upstream
 
 def test_metrics_are_not_published(gateway):
     assert gateway.get("/metrics").json()["status"] == 404
+
+
+def test_a_caller_cannot_choose_the_address_that_the_services_limit(gateway):
+    assert gateway.get("/v1/stats", headers={"X-Forwarded-For": "192.0.2.1"}).headers["caller"] == "127.0.0.1"

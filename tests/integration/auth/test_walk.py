@@ -1,0 +1,162 @@
+"""Every route, with every role and with another organisation's ids. The rules are stated here a second time."""
+
+import re
+
+import pytest
+from fastapi.testclient import TestClient
+
+from rinf_contracts.identity import Role
+from tests.support.api import operations_by_service
+from tests.support.network import set_speed, write_file
+from tests.support.operations import AB, APPLICATION, TRAIN, czech_line
+from tests.support.system import bearer, open_system
+
+UNDERTAKING, MANAGER, NATIONAL, AUDITOR, ADMIN = Role
+ANYONE = None
+# The first that fits holds. A route that writes, and that none fits, fails the walk.
+RULES = [
+    (r"\w+ /v1/users.*|POST /v1/certificates/keys", {ADMIN}),
+    (r"GET /v1/(audit/keys|certificates/(keys|verify|.*/status))", ANYONE),
+    (
+        r"POST /v1/(search|routes|reach|route-books|vehicles/read|certificates/(export|verify|recompute)).*",
+        ANYONE,
+    ),
+    (r"\w+ /v1/audit/.*", {AUDITOR}),
+    (r"GET /v1/(submissions|originals).*", {MANAGER, NATIONAL, AUDITOR}),
+    (r"(POST|DELETE) /v1/(files|documents|impact).*", {MANAGER, NATIONAL}),
+    (r"(POST|PATCH|DELETE) /v1/(changes|restrictions|lineside).*|GET /v1/acknowledgements", {MANAGER}),
+    (r"\w+ /v1/notifications.*|GET /v1/path-requests.*|POST .*/steps", {UNDERTAKING, MANAGER}),
+    (r"\w+ /v1/(vehicles|subscriptions|certificates|path-requests).*", {UNDERTAKING}),
+    (r"GET .*", ANYONE),
+]
+ROUTE = {"from": "CZA", "to": "CZC"}
+CHANGE = {"dataset": "CZ-9901", "changes": [set_speed("CZA", "CZB", 85)]}
+SIGNAL = {"kind": "signal", "name": "S1", "km": 104, "section": AB}
+SIGNALS_CSV = b"kind,line,start,end,km,name\nsignal,L1,CZA,CZB,105,S2\n"
+
+
+def admitted(operation):
+    route = f"{operation.method} {operation.path}"
+    fitting = [roles for pattern, roles in RULES if re.fullmatch(pattern, route)]
+    assert fitting, f"say who may {route}"
+    return fitting[0]
+
+
+class Register:
+    """The manager 9901 and the undertaking RU1 have one thing of every kind."""
+
+    def __init__(self, system, folder):
+        self.system, self.client, self.ids = system, TestClient(system.app()), {}
+        self.operations = [one for own in operations_by_service(system).values() for one in own]
+        self.manager, self.undertaking = (
+            bearer(system, MANAGER, org="9901"),
+            bearer(system, UNDERTAKING, org="RU1"),
+        )
+        self.strangers = {role: bearer(system, role, org="9902", member_state="SK") for role in Role}
+        file = {"content": write_file(folder / "cz.xml", czech_line()).read_bytes()}
+        rule = {"name": "rule.txt", "language": "cs", "dataset": "CZ-9901", "point": "CZA"}
+        self.contents = {
+            "POST /v1/files": file,
+            "POST /v1/files/preview": file,
+            "POST /v1/changes": {"json": CHANGE},
+            "POST /v1/impact": {"json": CHANGE},
+            "POST /v1/changes/preview": {"json": CHANGE},
+            "POST /v1/restrictions": {"json": {"kind": "speed", "speed_kmh": 80, "section": AB}},
+            "POST /v1/lineside": {"json": {"items": [SIGNAL]}},
+            "POST /v1/lineside/files": {"content": SIGNALS_CSV},
+            "POST /v1/documents": {"content": b"Whistle twice.", "params": rule},
+            "POST /v1/vehicles": {"json": TRAIN},
+            "POST /v1/certificates": {"json": {"route": ROUTE, "vehicle": TRAIN}},
+            "POST /v1/path-requests": {"json": APPLICATION},
+            "POST /v1/subscriptions": {"json": {"route": ROUTE}},
+            "PATCH /v1/restrictions/{id}": {"json": {"speed_kmh": 70}},
+            "PUT /v1/vehicles/{vehicle_id}": {"json": TRAIN},
+            "PUT /v1/path-requests/{id}": {"json": APPLICATION},
+            "POST /v1/path-requests/{id}/steps": {"json": {"step": "submit"}},
+            "GET /v1/notifications/stream": {"params": {"seconds": 0}},
+        }
+        receipt = self._make("files", self.manager)
+        self.ids = {
+            "submissions": receipt["id"],
+            "originals": f"{receipt['id']}/{receipt['sources'][0]['sha256']}",
+        }
+        for kind in ("subscriptions", "vehicles", "certificates", "path-requests"):
+            self.ids[kind] = self._make(kind, self.undertaking)["id"]
+        for kind in ("restrictions", "lineside", "documents"):
+            self.ids[kind] = self._make(kind, self.manager)["ids"][0]
+        self.ids["notifications"] = self.call("GET", "/v1/notifications", self.undertaking).json()["items"][
+            0
+        ]["id"]
+
+    def call(self, method, path, headers):
+        address = re.sub(r"\{.*\}", str(self.ids.get(path.split("/")[2], "nobody")), path)
+        if path.endswith("{role}"):
+            address += "/roles/auditor"
+        return self.client.request(
+            method, address, headers=headers, **self.contents.get(f"{method} {path}", {})
+        )
+
+    def _make(self, kind, headers):
+        answer = self.call("POST", f"/v1/{kind}", headers)
+        assert answer.is_success, answer.text
+        self.system.settle()
+        return answer.json()
+
+
+@pytest.fixture
+def register(tmp_path):
+    with open_system(tmp_path / "data") as system:
+        yield Register(system, tmp_path)
+
+
+def test_every_route_admits_its_roles_and_no_other_and_each_call_is_logged(register):
+    callers = {
+        "anonymous": {},
+        "no role": {"Authorization": f"Bearer {register.system.sign_in.local.issue('eva')}"},
+    }
+    callers |= {role: bearer(register.system, role, org="9901", member_state="CZ") for role in Role}
+    wrong, refusals = [], 0
+    for operation in register.operations:
+        roles = admitted(operation)
+        for who, headers in callers.items():
+            status = register.call(operation.method, operation.path, headers).status_code
+            due = None if roles is ANYONE or who in roles else 401 if who == "anonymous" else 403
+            refusals += status >= 400
+            if (status if status in (401, 403) or status >= 500 else None) != due:
+                wrong.append(f"{operation.method} {operation.path}, {who}: {status}")
+    assert wrong == []
+    register.system.settle()
+    logged = register.client.get("/v1/audit/actions?outcome=refused", headers=callers[AUDITOR])
+    assert logged.json()["total"] == refusals > len(register.operations)
+
+
+def test_no_role_reaches_what_is_another_organisations(register):
+    def strangers(operation):
+        # An auditor's work is to read what others sent.
+        return {role: register.strangers[role] for role in admitted(operation) - {AUDITOR}}
+
+    guarded = [one for one in register.operations if admitted(one) not in (ANYONE, {ADMIN}, {AUDITOR})]
+    naming = [one for one in guarded if "{" in one.path]
+    sending = [one for one in guarded if one.method == "POST" and UNDERTAKING not in admitted(one)]
+    listing = [one for one in guarded if one.method == "GET" and "{" not in one.path]
+    head, reached = register.system.registry.mirror.head(), []
+    for operation in naming + sending:
+        for role, headers in strangers(operation).items():
+            if (status := register.call(operation.method, operation.path, headers).status_code) not in (
+                403,
+                404,
+            ):
+                reached.append(f"{operation.method} {operation.path}, {role}: {status}")
+    for operation in listing:
+        for role, headers in strangers(operation).items():
+            answer = register.call("GET", operation.path, headers).raise_for_status()
+            if "data:" in answer.text if operation.path.endswith("stream") else answer.json()["items"]:
+                reached.append(f"GET {operation.path}, {role}")
+    register.system.settle()
+    assert (reached, register.system.registry.mirror.head()) == ([], head)
+
+    # The same calls work for the owner, so it was not the ids or the bodies that were wrong.
+    for operation in sorted(naming, key=lambda one: one.method == "DELETE"):
+        owner = register.undertaking if UNDERTAKING in admitted(operation) else register.manager
+        answer = register.call(operation.method, operation.path, owner)
+        assert answer.is_success, f"{operation.method} {operation.path}: {answer.text}"
