@@ -72,7 +72,7 @@ def edits(value):
 
 
 @pytest.mark.parametrize(
-    ("body", "every"), [({"search": {"line": "L2"}, "parameters": ["max speed"]}, 1), ({"route": SHORT}, 9)]
+    ("body", "every"), [({"search": {"line": "L2"}, "parameters": ["max speed"]}, 1), ({"route": SHORT}, 19)]
 )
 def test_any_edit_fails_verification(register, body, every):
     envelope, keys = json.loads(register.file(register.issue(**body))), published_keys(register)
@@ -221,3 +221,25 @@ def test_every_issue_is_in_the_activity_log(register):
         "/v1/audit/actions?action=certificate.issue", headers=bearer(register.system, "auditor")
     )
     assert {entry["detail"]["certificate"] for entry in log.json()["items"]} == ids
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ({"route": {"from": "CZA", "to": "CZA"}, "vehicle": UNIT}, "0.000 km"),
+        ({"route": {**SHORT, "stabling": ["CZB"]}, "vehicle": UNIT | {"length_m": 101}}, "INCOMPATIBLE"),
+        ({"route": SHORT, "vehicle": {"formation": [{"vehicle": UNIT, "count": 2}]}}, "2 × Unit"),
+        (
+            {"route": SHORT, "vehicle": {"name": "W" * 200, "etcs_compatibility": ["E" * 200] * 100}},
+            "UNKNOWN",
+        ),
+        ({"route": SHORT}, "Route data certificate"),
+        ({"search": {"name": "nowhere"}}, "The search found nothing."),
+        ({"search": {"kind": "point", "valid_from": "2026-01-01"}}, "Search: 4 found"),
+    ],
+)
+def test_unusual_questions_give_a_pdf_that_is_current_and_can_be_recomputed(register, body, words):
+    content = register.client.post("/v1/certificates/export?format=pdf", json=body).content
+    assert words in pdf_text(content)
+    assert register.verify(content)["current"] is True
+    assert register.client.post("/v1/certificates/recompute", content=content).json()["same"] is True

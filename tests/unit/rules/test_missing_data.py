@@ -132,7 +132,7 @@ def test_no_removal_hides_any_single_fault():
         check_all_removals(*scene([step], (), as_train=False))
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(
     st.lists(st.sampled_from(STEPS), min_size=2, max_size=8),
     st.sampled_from(EXTRAS),

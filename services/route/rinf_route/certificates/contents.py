@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date, datetime
+from itertools import chain
 
 from msgspec.structs import replace
 
 from rinf_contracts.catalogue import catalogue
 from rinf_contracts.conditions import parse_condition
-from rinf_contracts.elements import POINT, point_key
+from rinf_contracts.elements import POINT, parts, point_key
 from rinf_contracts.errors import LimitError, NotFoundError
 from rinf_contracts.geometry import Atlas
 from rinf_contracts.readings import part_name
@@ -57,17 +58,14 @@ def _relied_on(plan: Plan) -> Iterator[Element]:
     for place, point in enumerate(plan.points):
         visits = (visit for visit in plan.visits if visit.place == place and visit.activity != "pass")
         used = [{outcome.part for outcome in visit.check.outcomes} for visit in visits]
-        declared = {
-            part_name(part) for _, node in point.on(plan.day) for part in node.children if part.children
-        }
+        declared = {part_name(part) for _, node in point.on(plan.day) for part in parts(node)}
+        # Where a stop found no track or siding, any that is declared later matters.
+        all_declared = all(names & declared for names in used)
         beside = plan.passages[max(place - 1, 0) : place + 1]
         yield Element(
             key=point_key(point.id),
             name=str(point),
-            # Where a stop found no track or siding, any that is declared later matters.
-            parts=tuple(sorted(n for n in declared if any(n in names for names in used)))
-            if all(names & declared for names in used)
-            else None,
+            parts=tuple(sorted(declared.intersection(chain(*used)))) if all_declared else None,
             changes_gauge=len({passage.gauge_mm for passage in beside}) > 1,
         )
         for passage in plan.passages[place : place + 1]:

@@ -64,7 +64,9 @@ def regenerative_brake(vehicle: Vehicle, _: Supply, __: Pantograph, allowed: Giv
     return finding._replace(track_value=f"allowed: {allowed.words}")
 
 
-@per_supply("Current limiter", "ERS_PowerLimitOnBoard", overhead=False, leaves="The current to be set.")
+@per_supply(
+    "Current limiter", "ERS_PowerLimitOnBoard", overhead=False, leaves="The current to be set (1.1.1.2.2.2)."
+)
 def current_limiter(vehicle: Vehicle, _: Supply, __: Pantograph, required: Given) -> Finding:
     """Fitted where required."""
     return where_required(vehicle.current_limiter, required)

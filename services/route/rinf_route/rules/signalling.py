@@ -141,7 +141,7 @@ def _etcs(
     "CPO_LegacyTrainProtection",
     ETCS_OUT,
     scope=Scope.LEADING,
-    leaves="Versions of class B systems, systems that must be active together, and transitions.",
+    leaves="The ETCS baseline and infill, class B versions, systems that must be active together.",
 )
 def train_protection(
     vehicle: Vehicle,
