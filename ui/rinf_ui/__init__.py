@@ -1,1 +1,1 @@
-"""The map application. It talks to the public HTTP API only."""
+"""The map and every other page. It reaches the register through the public HTTP API only."""

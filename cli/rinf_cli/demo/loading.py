@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from datetime import date
-from pathlib import Path
 
+from rinf_cli.demo import activity
+from rinf_cli.demo.activity import VEHICLES
 from rinf_cli.demo.changes import changes
 from rinf_cli.demo.folder import Progress, refuse_other_datasets
 from rinf_cli.demo.network import full_file
@@ -13,8 +14,6 @@ from rinf_cli.session import operator
 from rinf_cli.wiring import System
 from rinf_contracts.errors import RinfError
 from rinf_ingest.files import FileOptions, Incoming
-
-VEHICLES = Path(__file__).with_name("vehicles")
 
 
 def _import_network(system: System, _: date) -> None:
@@ -51,6 +50,12 @@ STEPS: dict[str, Callable[[System, date], None]] = {
     "network": _import_network,
     "changes": _submit_changes,
     "vehicles": _write_vehicles,
+    "undertaking": activity.equip_undertaking,
+    "restrictions": activity.restrict,
+    "lineside": activity.add_lineside_data,
+    "rules": activity.add_local_rule,
+    "certificate": activity.certify_main_line,
+    "path": activity.request_path,
 }
 
 

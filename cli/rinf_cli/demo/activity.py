@@ -1,0 +1,150 @@
+"""What the demo's manager and undertaking have done, so that no page is empty. Each step can run twice."""
+
+import uuid
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any
+
+import msgspec
+
+from rinf_cli.demo.outline import Section, outline
+from rinf_cli.output import write_output
+from rinf_cli.serving import HOST, PORT, address
+from rinf_cli.wiring import System
+from rinf_contracts.decoding import convert
+from rinf_contracts.identity import Principal
+from rinf_contracts.paging import Window
+from rinf_contracts.vehicles import Vehicle
+from rinf_ingest.attachments.library import Description, Library
+from rinf_ingest.operations.lineside import Lineside, LinesideBatch
+from rinf_ingest.operations.restrictions import NewRestriction, Restrictions
+from rinf_ingest.readers import Incoming
+from rinf_notify.model import NewSubscription
+from rinf_route.certificates.shapes import CertificateRequest
+from rinf_route.paths.application import Application
+from rinf_route.paths.office import PathOffice
+from rinf_route.paths.steps import Step
+from rinf_runtime.auth.local import DEMO_USERS
+from rinf_ui.settings import ASSETS
+
+VEHICLES = ASSETS / "vehicles"
+_DATASET, _WHAT = "CZ-9901", "The demo"
+_MAIN_LINE, _WESTERN_LINE = {"from": "Praha hl.n.", "to": "Wien Hbf"}, {"from": "Praha hl.n.", "to": "Plzeň"}
+_RULE = "Illustrative local rule\n\nBetween 22:00 and 06:00, shunt with the horn only in danger.\n"
+
+
+def _user(name: str) -> Principal:
+    user = DEMO_USERS[name]
+    return Principal(user.name, frozenset(user.roles), user.org)
+
+
+_UNDERTAKING, _MANAGER = _user("demo-undertaking"), _user("demo-manager")
+
+
+def _vehicle(name: str = "multi-system-locomotive") -> Vehicle:
+    return msgspec.json.decode((VEHICLES / f"{name}.json").read_bytes(), type=Vehicle)
+
+
+def _plain_locomotive() -> object:
+    return msgspec.to_builtins(_vehicle())
+
+
+def equip_undertaking(system: System, _: date) -> None:
+    system.settle()
+    held = {kept.vehicle for kept in system.route.fleet.all(_UNDERTAKING)}
+    for path in sorted(VEHICLES.glob("*.json")):
+        if _vehicle(path.stem) not in held:
+            system.route.fleet.add(_vehicle(path.stem), _UNDERTAKING)
+    known = system.notify.subscriptions.page(_UNDERTAKING, Window()).total
+    for route in (_MAIN_LINE, _WESTERN_LINE)[known:]:
+        new = convert({"route": route, "vehicle": _plain_locomotive()}, NewSubscription, _WHAT)
+        system.notify.subscribe(new, _UNDERTAKING)
+    # The restrictions that follow make this one out of date.
+    _certify(system, _WESTERN_LINE, 1)
+    system.settle()
+
+
+def restrict(system: System, day: date) -> None:
+    def at(days: int, clock: str) -> str:
+        return f"{day + timedelta(days)}T{clock}"
+
+    west = outline().stretch("DEMO-106", "Beroun", "Hořovice")[0]
+    south = outline().stretch("DEMO-105", "Hulín", "Otrokovice")[0]
+    north = outline().stretch("DEMO-107", "Teplice", "Most")[0]
+    wanted: dict[str, dict[str, Any]] = {
+        "demo-slow": {"kind": "speed", **_on(west), "speed_kmh": 50, "note": "Slope stabilisation"}
+        | {"start": at(0, "00:00"), "end": at(60, "18:00")},
+        "demo-outage": {"kind": "etcs_outage", **_on(south), "note": "Software upgrade"}
+        | {"start": at(7, "22:00"), "end": at(8, "04:30")},
+        "demo-closure": {"kind": "closure", **_on(north), "note": "Rock fall protection works"}
+        | {"start": at(0, "00:00"), "end": at(21, "05:00")},
+    }
+    for name, fields in wanted.items():
+        if not system.ingest.mirror.snapshot().declarations(f"restriction:{name}"):
+            new = convert({"id": name, "dataset": _DATASET, **fields}, NewRestriction, _WHAT)
+            Restrictions(system.ingest).add(new, _MANAGER)
+            system.settle()
+
+
+def add_lineside_data(system: System, day: date) -> None:
+    sections = outline().stretch("DEMO-101", "Praha hl.n.", "Pardubice")
+    items = [
+        {**item, **_on(section), "id": f"demo-{number}-{item['kind']}", "valid_from": day.isoformat()}
+        for number, section in enumerate(sections, 1)
+        for item in _along(section, number)
+    ]
+    Lineside(system.ingest).put(
+        convert({"dataset": _DATASET, "items": items}, LinesideBatch, _WHAT), _MANAGER
+    )
+    system.settle()
+
+
+def add_local_rule(system: System, day: date) -> None:
+    path = system.context.folder / "network" / "illustrative-local-rule.txt"
+    write_output(path, _RULE.encode())
+    point = outline().points["Praha hl.n."].id
+    about = Description(["en"], _DATASET, None, "Shunting at night", point, None, day, None)
+    Library(system.ingest).add(Incoming(path.name, path), about, _MANAGER)
+    system.settle()
+
+
+def certify_main_line(system: System, _: date) -> None:
+    _certify(system, _MAIN_LINE, 2)
+
+
+def request_path(system: System, day: date) -> None:
+    office = PathOffice(system.route)
+    if office.find(_UNDERTAKING, Window()).total:
+        return
+    days = {
+        "first_day": str(day + timedelta(100)),
+        "last_day": str(day + timedelta(114)),
+        "departure": "21:40",
+    }
+    train = {"train_number": 44301, "train_type": "freight", "traction": [{"class": "DEMO"}], "length_m": 560}
+    load = {"resistance_type": "T4", "trailing_mass_t": 1400, "braking_mode": "I", "brake_percent": 75}
+    fields = {**_MAIN_LINE, **days, **train, **load, "vehicle": _plain_locomotive()}
+    made = office.create(convert(fields, Application, _WHAT), _UNDERTAKING)
+    office.take(made.id, Step(step="submit"), _UNDERTAKING)
+
+
+def _certify(system: System, route: dict[str, str], number: int) -> None:
+    office = system.route.certificates
+    if office.page(_UNDERTAKING, Window()).total < number:
+        request = convert({"route": route, "vehicle": _plain_locomotive()}, CertificateRequest, _WHAT)
+        office.issue(str(uuid.uuid4()), request, _UNDERTAKING, keep=True, address=address(HOST, PORT))
+
+
+def _on(section: Section) -> dict[str, Any]:
+    return {"section": {"line": section.line, "start": section.start.id, "end": section.end.id}}
+
+
+def _along(section: Section, number: int) -> Iterator[dict[str, Any]]:
+    def km(share: float) -> float:
+        return round(section.start_km + share * section.length_km, 3)
+
+    yield {"kind": "level_crossing", "km": km(0.4), "name": f"P{9900 + number}", "type": "barriers"}
+    yield {"kind": "balise_group", "km": km(0.88), "nid_bg": 100 + number, "beside": f"L{number}"}
+    yield {"kind": "signal", "km": km(0.9), "name": f"L{number}", "type": "entry", "direction": "forward"}
+    if number == 3:
+        yield {"kind": "neutral_section", "km": km(0.6), "end_km": km(0.62)}

@@ -1,0 +1,98 @@
+"""The register's public HTTP API."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+import httpx
+import msgspec
+
+from rinf_ui.settings import settings
+
+Json = dict[str, Any]
+PAGE_LIMIT = 1000
+# How long a page waits for the registry to decide on a submission.
+WAIT_S = 30
+
+
+class ProblemError(Exception):
+    """Something to tell the user. `document` is the API's problem document, where it sent one."""
+
+    def __init__(self, message: str, status: int = 400, document: Json | None = None) -> None:
+        super().__init__(message)
+        self.message, self.status, self.document = message, status, document or {}
+
+
+class Upload(NamedTuple):
+    name: str
+    content: bytes
+
+
+@cache
+def http() -> httpx.Client:
+    return httpx.Client(timeout=httpx.Timeout(600, connect=10))
+
+
+def segment(text: object) -> str:
+    """One piece of a path, whatever it holds."""
+    return quote(str(text), safe="").replace(".", "%2E")
+
+
+class Client:
+    """Query parameters that are None or empty are left out."""
+
+    def __init__(self, token: Callable[[], str | None] = lambda: None) -> None:
+        self._token = token
+
+    def get(self, path: str, **query: object) -> Json:
+        return self.call("GET", path, None, **query)
+
+    def post(self, path: str, body: object = None, **query: object) -> Json:
+        return self.call("POST", path, body, **query)
+
+    def call(self, method: str, path: str, body: object = None, **query: object) -> Json:
+        content = self.fetch(method, path, body, **query)
+        answer: Json = msgspec.json.decode(content) if content else {}
+        return answer
+
+    def items(self, path: str, most: int = 10 * PAGE_LIMIT, **query: object) -> list[Json]:
+        """A whole list, page by page."""
+        found: list[Json] = []
+        while True:
+            page = self.get(path, offset=len(found), limit=min(PAGE_LIMIT, most - len(found)), **query)
+            found += page["items"]
+            if not page["items"] or len(found) >= min(page["total"], most):
+                return found
+
+    def fetch(self, method: str, path: str, body: object = None, **query: object) -> bytes:
+        """`body` is JSON, an Upload, or a list of Uploads."""
+        token, base = self._token(), settings().api_url
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        options: dict[str, Any] = {}
+        uploads = [body] if isinstance(body, Upload) else body if isinstance(body, list) else None
+        if uploads:
+            options["files"] = [("file", tuple(upload)) for upload in uploads]
+        elif body is not None:
+            options["content"], headers["Content-Type"] = msgspec.json.encode(body), "application/json"
+        try:
+            response = http().request(method, base + path, params=given(query), headers=headers, **options)
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            advice = "Try again in a moment. If it lasts, the operator should check RINF_API_URL."
+            raise ProblemError(f"The register does not answer. {advice}", 503) from error
+        if response.is_error:
+            raise _problem(response)
+        return response.content
+
+
+def given(fields: Mapping[str, Any]) -> Json:
+    return {name: value for name, value in fields.items() if value not in (None, "", [], ())}
+
+
+def _problem(response: httpx.Response) -> ProblemError:
+    try:
+        document = response.json()
+        return ProblemError(str(document["detail"]), response.status_code, document)
+    except (ValueError, KeyError, TypeError):
+        message = f"The register answered with status {response.status_code}. Try again in a moment."
+        return ProblemError(message, response.status_code)

@@ -1,0 +1,148 @@
+"""The large layers. The browser fetches each once, compressed, and not with every run of a page.
+
+A row has `p` (place or path), `c` (colour), `w` (width), `d` (dashes), `r` (radius or rank), `t` (text)
+and `k` (key).
+"""
+
+import gzip
+import math
+import secrets
+from collections.abc import Callable, Iterator
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+import msgspec
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, Response
+from starlette.routing import Route
+
+from rinf_contracts.elements import point_key
+from rinf_ui import words
+from rinf_ui.client import Json, ProblemError, given
+from rinf_ui.map import colours
+from rinf_ui.map.network import Filters, network, theme
+from rinf_ui.settings import ASSETS
+
+_LABELS = 3000
+_LONGEST_LABEL = 32
+# Another register may answer at this address tomorrow, with the same revision numbers.
+_RUN = secrets.token_hex(4)
+_HEADERS = {"Content-Encoding": "gzip", "Cache-Control": "max-age=86400, immutable"}
+
+
+class View(NamedTuple):
+    """Without a theme, the network is a grey backdrop."""
+
+    on: date
+    revision: int
+    theme: str | None = None
+    filters: Filters = Filters()
+
+    def url(self, feed: str) -> str:
+        query = {"on": self.on, "revision": str(self.revision), "theme": self.theme, **self.filters._asdict()}
+        return f"layers/{feed}?{urlencode(given({**query, 'run': _RUN}), doseq=True)}"
+
+
+OUTLINES_URL = f"layers/outlines?run={_RUN}"
+
+
+def _readings(view: View, kind: str, plain: colours.Style) -> list[tuple[colours.Style, str] | None]:
+    """For each point or section its style and a line for its tooltip, or None where it is filtered out."""
+    if view.theme is None:
+        return [(plain, "")] * len(getattr(network(view.on, view.revision), kind))
+    found = theme(view.on, view.revision, view.theme, view.filters)
+    styles = colours.styles_of(found)
+    readings = [
+        (plain, "")
+        if each["legend"] is None
+        else (styles[each["legend"]], f"\n{found['title']}: {each['text']}")
+        for each in found["readings"]
+    ]
+    return [None if place is None else readings[place] for place in found[kind]]
+
+
+def _sections(view: View) -> Iterator[Json]:
+    looks: dict[colours.Style, Json] = {}
+    rows = zip(
+        network(view.on, view.revision).sections, _readings(view, "sections", colours.BACKDROP), strict=True
+    )
+    # What is filtered out lies lowest, and wide lines lie on top.
+    for section, reading in sorted(rows, key=lambda row: row[1][0].width_px if row[1] else 0):
+        if len(section["coordinates"]) > 1:
+            style, value = reading or (colours.FAINT, "")
+            look = looks.get(style) or looks.setdefault(style, look_of(style))
+            about = f"{words.km(section['length_km'])} · manager {section['manager']}\n{section['summary']}"
+            text = f"{section['name']}\n{about.strip()}{value}"
+            yield {"p": section["coordinates"], "k": section["key"], "t": text, **look}
+
+
+def _ranked_points(view: View) -> Iterator[tuple[Json, colours.Style, str]]:
+    found, readings = network(view.on, view.revision), _readings(view, "points", colours.Style("#ffffff"))
+    for place in found.ranking:
+        if (reading := readings[place]) and found.points[place]["position"]:
+            yield found.points[place], *reading
+
+
+def _points(view: View) -> Iterator[Json]:
+    # A radius in metres lets the smaller points appear as the user zooms in.
+    rows = [
+        {
+            "p": point["position"],
+            "k": point_key(point["id"]),
+            "t": f"{point['name']}\n{point['type']} · {point['id']}{value}",
+            "r": int(float(f"{36_000 / math.sqrt(rank + 30):.2g}")),
+            "c": style.rgb,
+        }
+        for rank, (point, style, value) in enumerate(_ranked_points(view))
+    ]
+    return reversed(rows)
+
+
+def _labels(view: View) -> Iterator[Json]:
+    for rank, (point, *_) in zip(range(_LABELS), _ranked_points(view), strict=False):
+        name = point["name"] if len(point["name"]) <= _LONGEST_LABEL else f"{point['name'][:_LONGEST_LABEL]}…"
+        yield {"p": point["position"], "t": name, "r": round(1000 - 240 * math.log(rank + 1))}
+
+
+_FEEDS: dict[str, Callable[[View], Iterator[Json]]] = {
+    "sections": _sections,
+    "points": _points,
+    "labels": _labels,
+}
+
+
+def look_of(style: colours.Style) -> Json:
+    return {"c": style.rgb, "w": round(style.width_px, 1), "d": style.dash}
+
+
+@lru_cache(maxsize=24)
+def packed(feed: str, view: View) -> bytes:
+    return gzip.compress(msgspec.json.encode(list(_FEEDS[feed](view))), compresslevel=5)
+
+
+@lru_cache(maxsize=1)
+def _outlines() -> bytes:
+    rings = msgspec.json.decode((ASSETS / "outlines.json").read_bytes())
+    return gzip.compress(msgspec.json.encode([{"p": ring} for ring in rings]))
+
+
+def _answer(request: Request) -> Response:
+    feed, query = request.path_params["feed"], request.query_params
+    if feed == "outlines":
+        return Response(_outlines(), headers=_HEADERS, media_type="application/json")
+    if feed not in _FEEDS:
+        return PlainTextResponse("There is no such layer.", 404)
+    try:
+        filters = Filters(query.get("country"), query.get("manager"), tuple(query.getlist("where")))
+        view = View(date.fromisoformat(query["on"]), int(query["revision"]), query.get("theme"), filters)
+    except (KeyError, ValueError):
+        return PlainTextResponse("A layer needs a day as `on`, and a `revision`.", 400)
+    try:
+        return Response(packed(feed, view), headers=_HEADERS, media_type="application/json")
+    except ProblemError as error:
+        return PlainTextResponse(error.message, error.status)
+
+
+ROUTES = [Route("/layers/{feed}", _answer)]

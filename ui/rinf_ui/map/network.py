@@ -1,0 +1,86 @@
+"""The network of one day and revision. Neither ever changes, so all visitors share the last few."""
+
+import threading
+from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from rinf_contracts.elements import point_key
+from rinf_ui.client import Client, Json, segment
+from rinf_ui.settings import settings
+
+Position = Sequence[float]
+_loading = threading.Lock()
+
+
+class Bounds(NamedTuple):
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+EUROPE = Bounds(-9, 37, 28, 62)
+
+
+class Filters(NamedTuple):
+    country: str | None = None
+    manager: str | None = None
+    where: tuple[str, ...] = ()
+
+
+class Network:
+    def __init__(self, answer: Json) -> None:
+        self.points: list[Json] = answer["points"]
+        self.sections: list[Json] = answer["sections"]
+        self.notice: str | None = answer["notice"]
+
+    @cached_property
+    def by_key(self) -> dict[str, Json]:
+        return {point_key(p["id"]): p for p in self.points} | {s["key"]: s for s in self.sections}
+
+    @cached_property
+    def ranking(self) -> list[int]:
+        """Places in `points`, the largest stations first."""
+        return sorted(range(len(self.points)), key=lambda place: -self.points[place]["weight"])
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        return bounds_of((p["position"] for p in self.points if p["position"]), trimmed=True) or EUROPE
+
+    def line(self, key: str) -> list[Position]:
+        found = self.by_key.get(key, {})
+        return found.get("coordinates") or list(filter(None, [found.get("position")]))
+
+    def name(self, key: str) -> str:
+        return str(self.by_key[key]["name"]) if key in self.by_key else key.partition(":")[2]
+
+
+def network(on: date, revision: int) -> Network:
+    with _loading:
+        return _network(settings().api_url, on, revision)
+
+
+def theme(on: date, revision: int, name: str, filters: Filters) -> Json:
+    return _theme(settings().api_url, on, revision, name, filters)
+
+
+def bounds_of(places: Iterable[Position], *, trimmed: bool = False) -> Bounds | None:
+    """Trimmed, a few places with wrong coordinates do not widen it."""
+    places = list(places)
+    if not places:
+        return None
+    xs, ys = sorted(place[0] for place in places), sorted(place[1] for place in places)
+    skip = len(places) // 400 if trimmed else 0
+    return Bounds(xs[skip], ys[skip], xs[-1 - skip], ys[-1 - skip])
+
+
+@lru_cache(maxsize=4)
+def _network(_api_url: str, on: date, revision: int) -> Network:
+    return Network(Client().get("/v1/map", on=on, as_of=revision))
+
+
+@lru_cache(maxsize=32)
+def _theme(_api_url: str, on: date, revision: int, name: str, filters: Filters) -> Json:
+    return Client().get(f"/v1/map/themes/{segment(name)}", on=on, as_of=revision, **filters._asdict())

@@ -1,0 +1,110 @@
+"""HTML for the pages. Streamlit reads most strings as Markdown, so users' text goes only through here.
+
+`Markup.format` and `Markup.join` escape whatever is not itself Markup.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Literal
+
+import streamlit as st
+from markupsafe import Markup
+
+from rinf_ui.client import ProblemError
+
+Tone = Literal["good", "warning", "bad", "info", "unknown", "plain"]
+EMPTY = Markup("")
+
+
+def tag(name: str, *content: object, css: str = "") -> Markup:
+    opening = Markup('<{} class="{}">').format(name, css) if css else Markup("<{}>").format(name)
+    return opening + EMPTY.join(part for part in content if part is not None) + Markup("</{}>").format(name)
+
+
+def write(*content: object) -> None:
+    st.html(str(tag("div", *content, css="rinf")))
+
+
+def link(text: object, address: str, *, new_tab: bool = False) -> Markup:
+    return Markup('<a href="{}" target="{}">{}</a>').format(address, "_blank" if new_tab else "_self", text)
+
+
+def muted(*content: object) -> Markup:
+    return tag("span", *content, css="muted")
+
+
+def pill(text: object, tone: Tone = "plain") -> Markup:
+    return tag("span", text, css=f"pill {tone}")
+
+
+def lines(items: Iterable[object]) -> Markup:
+    return EMPTY.join(tag("div", item) for item in items if item)
+
+
+def bullets(items: Iterable[object]) -> Markup:
+    return tag("ul", *(tag("li", item) for item in items))
+
+
+def folded(summary: object, *content: object, opened: bool = False) -> Markup:
+    opening = Markup("<details open>" if opened else "<details>")
+    return opening + tag("summary", summary) + tag("div", *content) + Markup("</details>")
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
+    """Numbers stand to the right, with their thousands apart."""
+    rows = list(rows)
+    sides = [
+        "number" if all(isinstance(row[at], int | float | None) for row in rows) else ""
+        for at in range(len(columns))
+    ]
+    head = tag("tr", *(tag("th", name, css=side) for name, side in zip(columns, sides, strict=True)))
+    body = (
+        tag("tr", *(tag("td", _cell(cell), css=side) for cell, side in zip(row, sides, strict=True)))
+        for row in rows
+    )
+    return tag(
+        "div", tag("table", tag("thead", head) if any(columns) else None, tag("tbody", *body)), css="rows"
+    )
+
+
+def facts(*pairs: tuple[object, object]) -> Markup:
+    """Figures side by side. One whose value is None is left out."""
+    shown = (
+        tag("div", tag("dt", name), tag("dd", _cell(value))) for name, value in pairs if value is not None
+    )
+    return tag("dl", *shown, css="facts")
+
+
+def title(text: object, *more: object) -> None:
+    write(tag("h3", text), tag("p", *more, css="muted") if more else None)
+
+
+def alert(tone: Tone, *content: object) -> None:
+    role = "alert" if tone == "bad" else "status"
+    write(Markup('<div class="alert {}" role="{}">{}</div>').format(tone, role, EMPTY.join(content)))
+
+
+def empty(what: str, *advice: object) -> None:
+    """Says that there is nothing, and what to do next."""
+    write(tag("div", tag("b", what), tag("p", *advice), css="empty"))
+
+
+def done(message: str) -> None:
+    """Runs the page again, with the message at its top."""
+    st.session_state["done"] = message
+    st.rerun()
+
+
+@contextmanager
+def attempt() -> Iterator[None]:
+    """A refusal is shown here, and the rest of the page goes on."""
+    try:
+        yield
+    except ProblemError as error:
+        alert("bad", error.message)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:,.1f}"
+    return f"{value:,}" if isinstance(value, int) else value

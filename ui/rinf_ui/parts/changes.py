@@ -1,0 +1,124 @@
+"""Differences, findings and receipts."""
+
+from collections.abc import Iterable, Sequence
+
+import streamlit as st
+from markupsafe import Markup
+
+from rinf_ui import links, words
+from rinf_ui.client import WAIT_S, Json, ProblemError, segment
+from rinf_ui.map import canvas, colours
+from rinf_ui.map.feeds import View
+from rinf_ui.map.network import bounds_of, network
+from rinf_ui.markup import bullets, done, folded, lines, link, muted, table, tag, write
+from rinf_ui.parts.time import Moment
+from rinf_ui.visitor import api
+
+_MOST_ELEMENTS, _MOST_DIFFERENCES, _MOST_FINDINGS = 100, 30, 200
+
+
+def element_link(key: str, text: object = None, **query: object) -> Markup:
+    return link(text or key.partition(":")[2], links.address("", element=key, **query))
+
+
+def revision_link(number: int) -> Markup:
+    """To what the revision changed, on whichever days."""
+    return link(number, links.address("compare", from_as_of=str(number - 1), as_of=number, declared=True))
+
+
+def differences(found: Sequence[Json]) -> Markup:
+    def values(given: Sequence[Json]) -> object:
+        return "; ".join(value["text"] for value in given) or muted("none")
+
+    rows = [
+        (
+            lines([each.get("name") or words.label(each["effect"]), muted(each.get("part", ""))]),
+            *((values(each.get(side, ())) if each.get("name") else "") for side in ("before", "after")),
+            words.days(each),
+        )
+        for each in found[:_MOST_DIFFERENCES]
+    ]
+    return table(("What", "Before", "After", "Days"), rows) + _and_more(len(found) - len(rows))
+
+
+def findings(found: Sequence[Json]) -> Markup:
+    def where(finding: Json) -> object:
+        places = [
+            (element_link(o["element"]) if o["element"].startswith(("point:", "section:")) else o["element"])
+            + (muted(f" line {o['line']}") if o.get("line") else "")
+            + (muted(f" {o['detail']}") if o.get("detail") else "")
+            for o in finding.get("occurrences", ())[:10]
+        ]
+        return folded(finding["message"], bullets(places)) if places else finding["message"]
+
+    order = ("error", "warning", "info")
+    shown = sorted(found, key=lambda finding: order.index(finding["severity"]))[:_MOST_FINDINGS]
+    rows = [(words.status(each["severity"]), where(each), each.get("count", 1)) for each in shown]
+    return tag(
+        "div", table(("Severity", "Finding", "Times"), rows), _and_more(len(found) - len(rows)), css="light"
+    )
+
+
+def comparison_map(name: str, comparison: Json, moment: Moment, height_px: int = 480) -> None:
+    changed = list(_elements(comparison))
+    shapes = [
+        canvas.Shape(e.get("coordinates", ()), colours.EFFECTS[effect], _tooltip(effect, e), e["key"])
+        for effect, e in changed
+    ]
+    bounds = bounds_of((place for shape in shapes for place in shape.places), trimmed=True)
+    camera = canvas.Camera(bounds or network(*moment).bounds, 900, height_px)
+    keys = [
+        colours.Key(words.label(e), s, f"{comparison['counts'][e]:,}") for e, s in colours.EFFECTS.items()
+    ]
+    total = sum(comparison["counts"].values())
+    with st.container(key=f"stage-{name}"):
+        canvas.draw(name, View(*moment), camera, shapes, on_click=lambda row: links.put(only=row["k"]))
+        canvas.legend(
+            "Differences", keys, f"{len(changed):,} of {total:,} are drawn." if len(changed) < total else ""
+        )
+
+
+def comparison_list(comparison: Json) -> None:
+    changed = list(_elements(comparison))
+    if clicked := [each for each in changed if each[1]["key"] == links.read("only")]:
+        st.button("List all differences", on_click=links.put, kwargs={"only": None})
+    shown = (clicked or changed)[:_MOST_ELEMENTS]
+    blocks = (
+        folded(
+            words.status(effect) + " " + element["name"] + muted(f" {element['dataset']}"),
+            differences(element["differences"]),
+            element_link(element["key"], "Open on the map"),
+            opened=len(shown) <= 3,
+        )
+        for effect, element in shown
+    )
+    write(*blocks, None if clicked else _and_more(sum(comparison["counts"].values()) - len(shown)))
+
+
+def settle(receipt: Json, what: str) -> None:
+    """Waits for the registry's decision, and runs the page again with the outcome."""
+    if receipt["status"] == "pending":
+        receipt = api().get(f"/v1/submissions/{segment(receipt['id'])}", wait=WAIT_S)
+    if receipt["status"] == "rejected":
+        raise ProblemError(f"Rejected, and nothing was changed. {receipt.get('reason') or ''}")
+    if receipt["status"] == "pending":
+        done(f"{what} is received and waits for the registry. Submissions shows the outcome.")
+    revision = receipt.get("revision")
+    done(
+        f"{what} is published as revision {revision}."
+        if revision
+        else f"{what} changes nothing in the register."
+    )
+
+
+def _elements(comparison: Json) -> Iterable[tuple[str, Json]]:
+    return ((effect, element) for effect in colours.EFFECTS for element in comparison.get(effect, ()))
+
+
+def _tooltip(effect: str, element: Json) -> str:
+    names = list(dict.fromkeys(each["name"] for each in element["differences"] if each.get("name")))
+    return f"{element['name']}\n{words.label(effect)}{': ' if names else ''}{', '.join(names[:4])}"
+
+
+def _and_more(count: int) -> Markup:
+    return tag("p", f"And {count:,} more.", css="muted") if count > 0 else Markup("")

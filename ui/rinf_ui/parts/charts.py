@@ -1,0 +1,111 @@
+"""Charts, as Vega-Lite specifications."""
+
+from collections.abc import Iterator, Sequence
+
+import streamlit as st
+
+from rinf_ui import words
+from rinf_ui.client import Json
+from rinf_ui.map import colours
+
+_NOT_GIVEN, _GREY = "none given", "#c9cfd6"
+_BANDS = {"Supply": "supply", "Load": "load_categories", "ETCS": "etcs_levels"}
+_AXIS_PX = 70
+
+
+def strip(route: Json) -> None:
+    """Speed, supply, load, ETCS and the verdict along a route."""
+    distances = [point["distance_km"] for point in route["points"]]
+    pieces = list(zip(route["sections"], distances, distances[1:], strict=False))
+    if not pieces or not distances[-1]:
+        return
+    scale = {"domain": [0, distances[-1]], "nice": False}
+    x = {"field": "from", "type": "quantitative", "scale": scale, "title": None, "axis": {"labels": False}}
+    side = {"minExtent": _AXIS_PX, "maxExtent": _AXIS_PX}
+    speeds = [
+        {
+            "from": start,
+            "to": end,
+            "Section": f"{section['from_name']} – {section['to_name']}",
+            "Line speed": section["properties"].get("max_speed_kmh"),
+            "Permitted": section["permitted_speed_kmh"] or section["properties"].get("max_speed_kmh"),
+        }
+        for section, start, end in pieces
+    ]
+    bars = [
+        {
+            "mark": {"type": "rect", "color": colour},
+            "encoding": {
+                "x": x,
+                "x2": {"field": "to"},
+                "y": {"field": field, "type": "quantitative", "title": None, "axis": side},
+                "y2": {"datum": 0},
+                "tooltip": [{"field": name} for name in ("Section", "Line speed", "Permitted")],
+            },
+        }
+        for field, colour in (("Line speed", "#c5d7ea"), ("Permitted", "#3f78b3"))
+    ]
+    title = {
+        "text": "Permitted speed in km/h, with the line speed behind it",
+        "fontWeight": 400,
+        "fontSize": 13,
+    }
+    _chart({"data": {"values": speeds}, "layer": bars, "title": title}, 170, "Speed along the route")
+    bands = list(_bands(pieces, distances[-1], checked=route["vehicle"] is not None))
+    row = {"field": "row", "type": "nominal", "sort": None, "title": None, "axis": side}
+    x = {**x, "title": "km", "axis": {"grid": False}}
+    tooltip = [{"field": "Value"}, {"field": "from", "title": "From km"}, {"field": "to", "title": "To km"}]
+    fill = {"field": "colour", "type": "nominal", "scale": None}
+    layers = [
+        {
+            "mark": {"type": "bar", "stroke": "white", "fillOpacity": 0.4},
+            "encoding": {"x": x, "x2": {"field": "to"}, "y": row, "color": fill, "tooltip": tooltip},
+        },
+        {
+            "mark": {"type": "text", "align": "left", "dx": 5, "color": "#1b2533"},
+            "encoding": {"x": x, "y": row, "text": {"field": "label"}},
+        },
+    ]
+    _chart(
+        {"data": {"values": bands}, "layer": layers}, 190, "Supply, load, ETCS and verdict along the route"
+    )
+
+
+def _bands(pieces: Sequence[tuple[Json, float, float]], length_km: float, *, checked: bool) -> Iterator[Json]:
+    for row in (*_BANDS, *(["Verdict"] if checked else [])):
+        runs: list[Json] = []
+        for section, start, end in pieces:
+            if row in _BANDS:
+                value, colour = ", ".join(section["properties"].get(_BANDS[row], ())) or _NOT_GIVEN, None
+            else:
+                verdict = section["verdict"]
+                value, colour = words.VERDICTS[verdict][0], colours.VERDICTS[verdict].colour
+            if runs and runs[-1]["Value"] == value:
+                runs[-1]["to"] = end
+            elif end > start:
+                runs.append({"row": row, "from": start, "to": end, "Value": value, "colour": colour})
+        kinds = colours.for_kinds(run["Value"] for run in runs if run["Value"] != _NOT_GIVEN)
+        for run in runs:
+            fits = (run["to"] - run["from"]) / length_km * 150 > len(run["Value"]) + 2
+            colour = run["colour"] or kinds.get(run["Value"], _GREY)
+            yield {**run, "colour": colour, "label": run["Value"] if fits else ""}
+
+
+def by_year(rows: Sequence[Json], palette: dict[str, str], title: str, *, stacked: bool) -> None:
+    """Each row has a `Day`, a `Class` and its `km`."""
+    scale = {"domain": list(palette), "range": list(palette.values())}
+    legend = {"orient": "bottom", "title": None, "columns": 7}
+    colour = {"field": "Class", "type": "nominal", "scale": scale, "legend": legend}
+    encoding = {
+        "x": {"field": "Year", "type": "ordinal", "title": None, "axis": {"labelAngle": 0}},
+        "y": {"field": "km", "type": "quantitative", "title": "km"},
+        "color": colour,
+        "tooltip": [{"field": "Day"}, {"field": "Class"}, {"field": "km", "format": ",.0f"}],
+        **({"order": {"field": "place"}} if stacked else {"xOffset": {"field": "Class", "sort": None}}),
+    }
+    values = [{**row, "Year": row["Day"][:4], "place": list(palette).index(row["Class"])} for row in rows]
+    _chart({"data": {"values": values}, "mark": "bar", "encoding": encoding, "title": title}, 360, title)
+
+
+def _chart(specification: Json, height_px: int, description: str) -> None:
+    st.vega_lite_chart(specification, width="stretch", height=height_px, alt=description)

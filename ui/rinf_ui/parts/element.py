@@ -1,0 +1,171 @@
+"""Everything about one point or section."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+from markupsafe import Markup
+
+from rinf_contracts.elements import point_key
+from rinf_contracts.identity import Role
+from rinf_ui import links, words
+from rinf_ui.client import Json, segment
+from rinf_ui.markup import EMPTY, alert, attempt, empty, facts, folded, lines, muted, table, tag, title, write
+from rinf_ui.parts import catalogue, changes, overlays
+from rinf_ui.parts.time import Moment
+from rinf_ui.visitor import api, visitor
+
+# The groups of Table 1 for a running track, by how their numbers begin.
+_GROUPS = {
+    "1.1.1.1.": "Infrastructure",
+    "1.1.1.2.": "Energy",
+    "1.1.1.3.": "Control-command and signalling",
+    "1.1.1.4.": "Rules and restrictions",
+}
+_HISTORY_SHOWN = 30
+
+
+def fetch(reference: str, moment: Moment) -> Json:
+    return api().get(f"/v1/elements/{segment(reference)}", **moment.query)
+
+
+def show(element: Json, moment: Moment) -> None:
+    is_point = element["kind"] == "point"
+    kind = words.label(element.get("type") or "Operational point") if is_point else "Section of line"
+    with st.container(horizontal=True, wrap=False):
+        title(element["name"], kind, f" · {element['id']}" if is_point else "")
+        st.button(
+            "Close", icon=":material/close:", type="tertiary", on_click=links.put, kwargs={"element": None}
+        )
+    write(
+        facts(
+            ("Length", None if is_point else words.km(element.get("length_km"))),
+            ("Manager", ", ".join(element["managers"]) or None),
+            ("In force", "; ".join(map(words.days, element["validity"]))),
+        )
+    )
+    if element.get("notice"):
+        alert("warning", element["notice"])
+    _actions(element)
+    key = element["key"]
+    with attempt():
+        links.tabs(
+            "tab",
+            {
+                "Data": lambda: _data(element, moment),
+                "Lineside": lambda: _lineside(key, moment),
+                "Documents": lambda: _documents(key, moment),
+                "Findings": lambda: _findings(key, moment),
+                "History": lambda: _history(key, moment),
+            },
+        )
+
+
+def part(content: Json, documents: Sequence[Json] = (), *, opened: bool = False) -> Markup:
+    """A point or section with its tracks, tunnels, platforms and sidings."""
+    groups: dict[str, list[tuple[object, object]]] = {}
+    for parameter in content["parameters"]:
+        number = parameter["number"] or ""
+        group = _GROUPS.get(number[:8], "") if content["place"] == "section_track" else ""
+        name = EMPTY.join([parameter["name"], " ", tag("small", number)])
+        is_document = catalogue.parameters().get(number, {}).get("document", False)
+        shown = lines(_value(value, documents if is_document else ()) for value in parameter["values"])
+        groups.setdefault(group, []).append((name, shown))
+    tables = (
+        (tag("h4", group) if group else EMPTY) + tag("div", table(("", ""), rows), css="values")
+        for group, rows in sorted(groups.items(), key=lambda item: ["", *_GROUPS.values()].index(item[0]))
+    )
+    below = [
+        folded(_name(each), part(each, documents), opened=opened and place == 0)
+        for place, each in enumerate(content["parts"])
+    ]
+    own = EMPTY.join(tables)
+    if opened and content["place"] == "section":
+        return folded("Section", own) + EMPTY.join(below)
+    return EMPTY.join([own, *below] if opened else [*below, own])
+
+
+def _name(content: Json) -> Markup:
+    noun = words.label(words.PLACES[content["place"]].partition(" of ")[0])
+    inside = [words.PLACES[each["place"]].partition(" of ")[0] for each in content["parts"]]
+    notes = [words.counted(inside.count(kind), kind) for kind in dict.fromkeys(inside)]
+    notes += [words.days(content)] if content["valid_to"] else []
+    return EMPTY.join([f"{noun} {content['id']} ", muted(" · ".join(notes))])
+
+
+def _value(value: Json, documents: Sequence[Json]) -> Markup:
+    css = {"NYA": "awaited", "N": "muted"}.get(value["applicable"] or "", "")
+    named = [each for each in documents if each["name"].casefold() in (value["value"] or "").casefold()]
+    return tag(
+        "span",
+        value["text"],
+        *(
+            f", {place['text']} from km {place['km']}"
+            for place in value.get("locations", ())
+            if place["text"]
+        ),
+        muted(f" [{value['set']}]") if value.get("set") else None,
+        *(" " + overlays.document_link(each, f"Open ({overlays.language(each)})") for each in named),
+        css=css,
+    )
+
+
+def _actions(element: Json) -> None:
+    who = visitor()
+    with st.container(horizontal=True, gap="xsmall"):
+        if element["kind"] == "point":
+            if st.button("Route from here"):
+                links.go("route", **{"from": element["id"]})
+            if st.button("Route to here"):
+                links.go("route", to=element["id"])
+        else:
+            for label, end in (("Start point", element["start"]), ("End point", element["end"])):
+                st.button(label, on_click=links.put, kwargs={"element": point_key(end)})
+        if who.has(Role.MANAGER) and who.org in element["managers"]:
+            if st.button("Edit a value"):
+                links.go("edit", element=element["key"])
+            if st.button("Restrict"):
+                links.go("restrict", element=element["key"])
+
+
+def _data(element: Json, moment: Moment) -> None:
+    asked = {"element": element["key"], **moment.query}
+    for restriction in api().items("/v1/restrictions", **asked):
+        alert("warning", overlays.what(restriction), overlays.when(restriction))
+    documents = api().items("/v1/documents", **asked)
+    for declaration in element["declarations"]:
+        source = tag("p", f"As published in {declaration['dataset']}, {words.days(declaration)}", css="muted")
+        write(source, part(declaration["content"], documents, opened=True))
+
+
+def _lineside(key: str, moment: Moment) -> None:
+    if found := api().items("/v1/lineside", element=key, **moment.query):
+        write(overlays.lineside_table(found))
+    else:
+        empty("No lineside data", "The manager has not published signals, balises or crossings here.")
+
+
+def _documents(key: str, moment: Moment) -> None:
+    if found := api().items("/v1/documents", element=key, **moment.query):
+        write(overlays.document_table(found))
+    else:
+        empty("No documents", "Ask the manager for any document that a parameter names.")
+
+
+def _findings(key: str, moment: Moment) -> None:
+    if found := api().items("/v1/findings", element=key, as_of=moment.revision):
+        write(changes.findings(found))
+    else:
+        empty("No findings", "The register's checks found nothing doubtful here.")
+
+
+def _history(key: str, moment: Moment) -> None:
+    page = api().get(f"/v1/history/{segment(key)}", as_of=moment.revision, limit=_HISTORY_SHOWN)
+    for entry in page["items"]:
+        about = f"{words.instant(entry['recorded_at'])} · {words.who(entry)}"
+        write(
+            tag("h4", f"Revision {entry['revision']} ", muted(about)),
+            tag("p", entry["comment"]) if entry["comment"] else None,
+            changes.differences(entry["differences"]),
+        )
+    if page["total"] > _HISTORY_SHOWN:
+        write(muted("For earlier revisions, set “As known at” to the last one shown."))

@@ -1,0 +1,65 @@
+"""Long lists, files to take away and files to hand in."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from rinf_ui import links
+from rinf_ui.client import Json, Upload
+from rinf_ui.markup import muted, write
+from rinf_ui.visitor import api
+
+FORMATS = {
+    "xlsx": ("Excel", "xlsx"),
+    "csv": ("CSV", "csv"),
+    "xml": ("RINF XML", "xml"),
+    "geojson": ("GeoJSON", "geojson"),
+    "json": ("JSON", "json"),
+    "turtle": ("RDF Turtle", "ttl"),
+}
+
+
+def page_number() -> int:
+    text = links.read("page") or ""
+    return max(1, int(text)) if text.isascii() and text.isdigit() and len(text) < 7 else 1
+
+
+def paged(path: str, size: int = 25, **query: object) -> Json:
+    """The page of a list that the address names, or the first where the list has become shorter."""
+    page = api().get(path, offset=(page_number() - 1) * size, limit=size, **query)
+    if page_number() > 1 and not page["items"]:
+        links.put(page=None)
+        return paged(path, size, **query)
+    return page
+
+
+def pager(page: Json) -> None:
+    first, last, total = page["offset"] + 1, min(page["offset"] + page["limit"], page["total"]), page["total"]
+    if total <= page["limit"]:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Previous", disabled=first == 1, on_click=links.put, kwargs={"page": page_number() - 1})
+        st.button("Next", disabled=last >= total, on_click=links.put, kwargs={"page": page_number() + 1})
+        write(muted(f"{first:,} to {last:,} of {total:,}"))
+
+
+def download(
+    label: str, file_name: str, path: str, body: object = None, query: Json | None = None, **more: Any
+) -> None:
+    """The file is made only when the button is pressed."""
+    st.download_button(
+        label,
+        partial(api().fetch, "GET" if body is None else "POST", path, body, **query or {}),
+        file_name,
+        icon=":material/download:",
+        on_click="ignore",
+        key=more.pop("key", f"download-{label}-{path}-{file_name}"),
+        **more,
+    )
+
+
+def uploads(files: Sequence[UploadedFile]) -> list[Upload]:
+    return [Upload(file.name, file.getvalue()) for file in files]

@@ -1,0 +1,86 @@
+"""Restrictions, lineside data and documents: what lies over the permanent data."""
+
+from collections.abc import Iterable, Sequence
+
+from markupsafe import Markup
+
+from rinf_contracts.attachments import LANGUAGES
+from rinf_ui import links, words
+from rinf_ui.client import Json, segment
+from rinf_ui.map import colours
+from rinf_ui.map.canvas import Shape
+from rinf_ui.markup import lines, link, muted, table
+from rinf_ui.parts.changes import element_link
+from rinf_ui.visitor import public_link
+
+KINDS = {"closure": "Closure", "speed": "Speed restriction", "etcs_outage": "ETCS outage"}
+
+
+def restriction_shapes(found: Iterable[Json]) -> list[Shape]:
+    """Each has a dot too, since a short one is too small to see."""
+    shapes = []
+    for each in found:
+        style, text = colours.RESTRICTIONS[each["kind"]], f"{each['title']}\n{each['description']}"
+        if places := each["geometry"]:
+            middle = [sum(place[axis] for place in places) / len(places) for axis in (0, 1)]
+            shapes += [Shape(places, style, text, each["element_key"])] if len(places) > 1 else []
+            shapes.append(Shape([middle], style._replace(width_px=6), text, each["element_key"]))
+    return shapes
+
+
+def restriction_keys(found: Sequence[Json]) -> list[colours.Key]:
+    counts = {kind: sum(each["kind"] == kind for each in found) for kind in KINDS}
+    return [
+        colours.Key(KINDS[k], colours.RESTRICTIONS[k], f"{n:,}", dot=True) for k, n in counts.items() if n
+    ]
+
+
+def what(restriction: Json) -> Markup:
+    speed = restriction.get("speed_kmh")
+    kind = f"{speed} km/h" if restriction["kind"] == "speed" else KINDS[restriction["kind"]]
+    extent = [
+        f"track {restriction['track']}" if restriction.get("track") else "all tracks",
+        *([restriction["direction"]] if restriction.get("direction", "both") != "both" else []),
+    ]
+    if restriction.get("from_km") is not None and restriction.get("to_km") is not None:
+        extent.append(f"km {restriction['from_km']:g} to {restriction['to_km']:g}")
+    return lines(
+        [Markup("<b>{}</b>, {}").format(kind, ", ".join(extent)), muted(restriction.get("note", ""))]
+    )
+
+
+def when(restriction: Json) -> str:
+    return f"{words.local_time(restriction['start'])} until {words.local_time(restriction.get('end'))}"
+
+
+def restriction_table(found: Iterable[Json]) -> Markup:
+    rows = [
+        (words.status(r["state"]), element_link(r["element_key"], r["title"]), what(r), when(r))
+        for r in found
+    ]
+    return table(("State", "Where", "What", "When (local time)"), rows)
+
+
+def lineside_shapes(found: Iterable[Json]) -> list[Shape]:
+    return [Shape(e["geometry"][:1], colours.LINESIDE, e["description"], e["element_key"]) for e in found]
+
+
+def lineside_table(found: Iterable[Json]) -> Markup:
+    rows = [(f"{e['km']:.3f}", e["description"], words.days(e)) for e in sorted(found, key=lambda e: e["km"])]
+    return table(("km", "Item", "Days"), rows)
+
+
+def document_link(document: Json, text: object = None) -> Markup:
+    """To the version of the day and revision shown."""
+    moment_query = {name: links.read(name) for name in links.TIME}
+    address = public_link(f"/v1/documents/{segment(document['id'])}/content", **moment_query)
+    return link(text or document.get("title") or document["name"], address, new_tab=True)
+
+
+def language(document: Json) -> str:
+    return LANGUAGES.get(document["language"]) or str(document["language"])
+
+
+def document_table(found: Iterable[Json]) -> Markup:
+    rows = [(document_link(each), each["name"], language(each), words.days(each)) for each in found]
+    return table(("Document", "Reference", "Language", "Days"), rows)

@@ -1,0 +1,69 @@
+"""The day and the "as known at" control, and the heading that carries them."""
+
+from datetime import UTC, date, datetime
+from typing import NamedTuple
+
+import streamlit as st
+
+from rinf_ui import links, words
+from rinf_ui.markup import tag, write
+from rinf_ui.visitor import api
+
+_REVISIONS_LISTED = 100
+
+
+class Moment(NamedTuple):
+    """A day, and the revision that the user's "as known at" stands for."""
+
+    on: date
+    revision: int
+
+    @property
+    def query(self) -> dict[str, object]:
+        return {"on": self.on.isoformat(), "as_of": self.revision}
+
+
+def today() -> date:
+    return datetime.now(UTC).date()
+
+
+def now() -> Moment:
+    latest = api().get("/v1/revisions", limit=1)["items"]
+    return Moment(today(), latest[0]["number"] if latest else 0)
+
+
+def controls(
+    day_label: str = "Day", known_label: str = "As known at", prefix: str = "", usual: date | None = None
+) -> Moment:
+    listed = api().get("/v1/revisions", limit=_REVISIONS_LISTED)["items"]
+    day = links.day(day_label, f"{prefix}on", usual or today(), width=125)
+    options = {
+        str(
+            each["number"]
+        ): f"Revision {each['number']} · {each['dataset']} · {words.instant(each['recorded_at'])}"
+        for each in listed
+    }
+    as_of = links.choice(
+        known_label,
+        f"{prefix}as_of",
+        options,
+        placeholder="Now",
+        accept_new_options=True,
+        filter_mode="prefix",
+        width=190,
+        help="What the register said at an earlier time. Pick a revision, or type its number, a day or "
+        "an instant such as 2026-06-01T12:00Z.",
+    )
+    if as_of is None or as_of in options:
+        return Moment(day or today(), int(as_of) if as_of else listed[0]["number"] if listed else 0)
+    return Moment(day or today(), api().get("/v1/map/themes/manager", on=day, as_of=as_of)["revision"])
+
+
+def heading(title: str, lead: str) -> None:
+    write(tag("h1", title), tag("p", lead, css="muted"))
+
+
+def timed_heading(title: str, lead: str) -> Moment:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        heading(title, lead)
+        return controls()

@@ -1,0 +1,151 @@
+"""What surrounds every page: the menu, the account, and the last word on errors."""
+
+import importlib
+import logging
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import streamlit as st
+
+from rinf_contracts.identity import Role
+from rinf_ui import links, words
+from rinf_ui.client import Client, ProblemError
+from rinf_ui.markup import alert, empty, link, muted, pill, tag, write
+from rinf_ui.settings import ASSETS, settings
+from rinf_ui.visitor import Visitor, recognise, visitor
+
+_log = logging.getLogger(__name__)
+_UNDERTAKING, _MANAGER = (Role.UNDERTAKING,), (Role.MANAGER,)
+_PUBLISHER, _AUDITOR = (Role.MANAGER, Role.NATIONAL_ENTITY), (Role.AUDITOR,)
+
+
+class Entry(NamedTuple):
+    """`name` is the page's address, and with underscores its module in `views`."""
+
+    name: str
+    title: str
+    icon: str
+    menu: str = ""
+    roles: tuple[Role, ...] = ()
+
+    def admits(self, who: Visitor) -> bool:
+        return not self.roles or who.has(*self.roles)
+
+
+PAGES = (
+    Entry("network", "Map", "map"),
+    Entry("route", "Route check", "route"),
+    Entry("restrictions", "Restrictions", "construction"),
+    Entry("compare", "Compare", "difference"),
+    Entry("monitoring", "Monitoring", "monitoring"),
+    Entry("inbox", "Inbox", "inbox", "", (*_UNDERTAKING, *_MANAGER)),
+    Entry("reach", "A vehicle's reach", "share_location", "More"),
+    Entry("verify", "Verify a certificate", "verified", "More"),
+    Entry("data", "Datasets and downloads", "database", "More"),
+    Entry("fleet", "Fleet", "train", "Undertaking", _UNDERTAKING),
+    Entry("subscriptions", "Subscriptions", "notifications", "Undertaking", _UNDERTAKING),
+    Entry("certificates", "Certificates", "workspace_premium", "Undertaking", _UNDERTAKING),
+    Entry("paths", "Path requests", "schedule", "Undertaking", _UNDERTAKING),
+    Entry("upload", "Upload a file", "upload", "Manager", _PUBLISHER),
+    Entry("edit", "Edit a value", "edit", "Manager", _MANAGER),
+    Entry("restrict", "Add a restriction", "construction", "Manager", _MANAGER),
+    Entry("lineside", "Lineside data", "traffic", "Manager", _MANAGER),
+    Entry("documents", "Documents", "description", "Manager", _PUBLISHER),
+    Entry("path-desk", "Requests for paths", "schedule", "Manager", _MANAGER),
+    Entry("submissions", "Submissions", "history", "Manager", (*_PUBLISHER, *_AUDITOR)),
+    Entry("activity", "Activity log", "list_alt", "Audit", _AUDITOR),
+    Entry("report", "Time-travel report", "history", "Audit", _AUDITOR),
+    Entry("log-check", "Verify the log", "verified_user", "Audit", _AUDITOR),
+    Entry("users", "Users", "group", "", (Role.ADMIN,)),
+)
+
+
+def show() -> None:
+    st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide")
+    st.logo(str(ASSETS / "logo.svg"), size="large")
+    st.html(ASSETS / "style.css")
+    _guarded(recognise)
+    who = visitor()
+    menus: dict[str, list[st.Page]] = {}
+    pages = st.session_state["pages"] = {}
+    for entry in PAGES:
+        pages[entry.name] = st.Page(
+            _runner(entry),
+            title=entry.title,
+            icon=f":material/{entry.icon}:",
+            url_path=entry.name,
+            default=entry is PAGES[0],
+            # A hidden page still answers its link, and asks the user to sign in.
+            visibility="visible" if entry.admits(who) else "hidden",
+        )
+        audit_only = entry.menu == "Manager" and who.has(*_AUDITOR) and not who.has(*_PUBLISHER)
+        menus.setdefault("Audit" if audit_only else entry.menu, []).append(pages[entry.name])
+    page = st.navigation(menus, position="top")
+    st.set_page_config(page_title=f"{page.title} · Register of Infrastructure")
+    _carry_time(page.title)
+    with st.container(key="account"):
+        _account(who)
+    with st.container(key="done"):
+        if message := st.session_state.pop("done", None):
+            alert("good", message)
+    _guarded(page.run)
+    st.session_state["time"] = (page.title, {name: links.read(name) for name in links.TIME})
+
+
+def _runner(entry: Entry) -> Callable[[], None]:
+    def run() -> None:
+        if entry.admits(visitor()):
+            importlib.import_module(f"rinf_ui.views.{entry.name.replace('-', '_')}").show()
+            return
+        roles = " or ".join(words.label(role).lower() for role in entry.roles)
+        advice = (
+            ("Ask an administrator for that role.",) if visitor().user else (link("Sign in", "sign-in"), ".")
+        )
+        empty(f"{entry.title} needs the role {roles}", *advice)
+
+    return run
+
+
+def _guarded(work: Callable[[], object]) -> None:
+    try:
+        work()
+    except ProblemError as error:
+        alert("bad", error.message)
+    except Exception:
+        _log.exception("A page failed")
+        alert(
+            "bad",
+            "This page failed. Reload it, or go ",
+            link("back to the map", "./"),
+            ". The cause is logged.",
+        )
+
+
+def _carry_time(title: str) -> None:
+    """Streamlit empties the address when the page changes."""
+    before, time = st.session_state.get("time", (title, {}))
+    if before != title and not st.query_params:
+        links.put(**time)
+
+
+def _account(who: Visitor) -> None:
+    try:
+        demo = _is_demo(settings().api_url)
+    except ProblemError:
+        demo = False
+    acts_for = who.org or who.member_state
+    write(
+        tag(
+            "nav",
+            pill("Illustrative demo data: never use it to run a train", "warning") if demo else None,
+            muted(who.user, f" · {acts_for}" if acts_for else "") if who.user else None,
+            link("Sign out", "sign-out") if who.user else link("Sign in", "sign-in"),
+            css="account",
+        )
+    )
+
+
+@lru_cache(maxsize=8)
+def _is_demo(_api_url: str) -> bool:
+    return bool(Client().get("/v1/sign-in")["demo"])

@@ -1,0 +1,51 @@
+"""Who did what, and when."""
+
+import streamlit as st
+
+from rinf_ui import links, words
+from rinf_ui.client import given
+from rinf_ui.markup import empty, lines, muted, table, write
+from rinf_ui.parts import lists, time
+
+_OUTCOMES = {name: words.label(name) for name in ("done", "refused", "failed")}
+
+
+def show() -> None:
+    time.heading(
+        "Activity log", "Every request and command, in a log that shows any tampering. Times are in UTC."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        asked = given(
+            {
+                "since": links.day("From", "since", width=130),
+                "until": links.day("Until", "until", width=130),
+                "user": links.text("User", "user", width=170),
+                "org": links.text("Organisation", "org", width=130),
+                "action": links.text("Action", "action", width=170, placeholder="change.submit"),
+                "outcome": links.choice("Outcome", "outcome", _OUTCOMES, placeholder="All", width=140),
+            }
+        )
+        for name in ("csv", "json"):
+            lists.download(
+                name.upper(), f"activity.{name}", "/v1/audit/export", query={**asked, "format": name}
+            )
+    page = lists.paged("/v1/audit/actions", 50, **asked)
+    if not page["items"]:
+        empty("No entries fit", "Widen the period, or clear a filter.")
+        return
+    rows = [
+        (
+            each["position"],
+            words.instant(each["at"]).removesuffix(" UTC"),
+            words.who(each),
+            each["action"],
+            lines(
+                [each["target"][:160], muted(", ".join(f"{k}: {v}" for k, v in each["detail"].items())[:240])]
+            ),
+            each["channel"],
+            words.status(each["outcome"]),
+        )
+        for each in page["items"]
+    ]
+    write(table(("No.", "When", "Who", "Action", "On what", "Channel", "Outcome"), rows))
+    lists.pager(page)

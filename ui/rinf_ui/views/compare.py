@@ -1,0 +1,33 @@
+"""What was added, removed and changed between two days or revisions."""
+
+from datetime import timedelta
+
+import streamlit as st
+
+from rinf_ui import links
+from rinf_ui.client import PAGE_LIMIT
+from rinf_ui.markup import empty
+from rinf_ui.parts import changes, time
+from rinf_ui.visitor import api
+
+_USUAL_SPAN = timedelta(days=365)
+
+
+def show() -> None:
+    time.heading("Compare", "What was added, removed and changed between two days, two revisions, or both.")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        first = time.controls("From the day", "as known at", "from_", time.today() - _USUAL_SPAN)
+        second = time.controls("To the day", "as known at")
+        names = [each["name"] for each in api().items("/v1/datasets")]
+        dataset = links.choice(
+            "Dataset", "dataset", dict(zip(names, names, strict=True)), placeholder="All", width=170
+        )
+        declared = links.switch("All days, as declared", "declared")
+    days = {} if declared else {"on": first.on, "to_day": second.on}
+    sides = {"from": first.revision, "to": second.revision, **days}
+    comparison = api().get("/v1/diff", **sides, dataset=dataset, limit=PAGE_LIMIT)
+    if not any(comparison["counts"].values()):
+        empty("Nothing differs", "Choose other days, or an earlier revision for the first side.")
+        return
+    changes.comparison_map("compare", comparison, second, 520)
+    changes.comparison_list(comparison)

@@ -1,0 +1,88 @@
+"""Adding, changing and ending a manager's temporary restrictions."""
+
+from datetime import date
+
+import streamlit as st
+
+from rinf_ui import links, words
+from rinf_ui.client import Json, given, segment
+from rinf_ui.markup import attempt, empty, lines, muted, tag, write
+from rinf_ui.parts import changes, overlays, own_elements, time
+from rinf_ui.visitor import api
+
+_MOST_LISTED = 40
+
+
+def show() -> None:
+    time.heading(
+        "Add a restriction",
+        "It lies over the permanent data. Routes avoid a closure, and subscribers are told.",
+    )
+    moment, own = time.now(), own_elements.datasets()
+    found = [each for each in api().items("/v1/restrictions") if each["dataset"] in own]
+    left, right = st.columns(2, gap="large")
+    with left:
+        if chosen := own_elements.choose(moment):
+            with attempt():
+                _form(chosen)
+    with right:
+        own_elements.draw("restrict", moment, chosen, overlays.restriction_shapes(found))
+    write(tag("h3", "In force and planned"))
+    if not found:
+        empty("No restrictions", "Choose a point or section above to add one.")
+    # Those on the chosen element come first, so that each can be reached in a long list.
+    found.sort(key=lambda each: not chosen or each["element_key"] != chosen["key"])
+    for place, each in enumerate(found[:_MOST_LISTED]):
+        with st.container(border=True), attempt():
+            _entry(each, f"{place}-{each['id']}")
+    if len(found) > _MOST_LISTED:
+        write(muted(f"And {len(found) - _MOST_LISTED:,} more. Choose their point or section to see them."))
+
+
+def _minute(label: str, key: str, without: str) -> str | None:
+    with st.container(horizontal=True):
+        day: date | None = st.date_input(f"{label} (empty: {without})", None, key=key, **links.DAY_OPTIONS)
+        clock = st.text_input("Local time", key=f"{key}-time", placeholder="22:30").strip()
+    if clock and day is None:
+        day = time.today()
+    return f"{day}T{clock.zfill(5)}" if clock else day and day.isoformat()
+
+
+def _form(chosen: Json) -> None:
+    kinds = overlays.KINDS
+    kind = st.segmented_control("Kind", list(kinds), default="speed", required=True, format_func=kinds.get)
+    new: Json = {"kind": kind, **own_elements.address(chosen), **own_elements.track_and_direction(chosen)}
+    with st.container(horizontal=True):
+        if kind == "speed":
+            new["speed_kmh"] = st.number_input("Speed (km/h)", 0, 600, None, 5)
+        for name, label in (("from_km", "From km"), ("to_km", "To km")):
+            new[name] = st.number_input(label, value=None, format="%.3f", placeholder="All of it")
+    new |= {"start": _minute("Start", "start", "now"), "end": _minute("End", "end", "further notice")}
+    new["note"] = st.text_input("Reason")
+    if st.button("Publish the restriction", type="primary", disabled=new.get("speed_kmh", 0) is None):
+        dataset = own_elements.declaration(chosen)["dataset"]
+        sent = api().post("/v1/restrictions", given({**new, "dataset": dataset}))
+        links.put(element=None)
+        changes.settle(sent["submission"], "The restriction")
+
+
+def _entry(restriction: Json, key: str) -> None:
+    path, dataset = f"/v1/restrictions/{segment(restriction['id'])}", restriction["dataset"]
+    planned = restriction["state"] == "planned"
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        head = tag("b", restriction["title"]) + " " + words.status(restriction["state"])
+        write(lines([head, overlays.what(restriction), muted(overlays.when(restriction))]))
+        with st.popover("Change", key=f"change-{key}"):
+            amendment: Json = {"end": _minute("New end", f"end-{key}", "as it is")}
+            if restriction["kind"] == "speed":
+                amendment["speed_kmh"] = st.number_input(
+                    "New speed (km/h)", 0, 600, None, 5, key=f"speed-{key}"
+                )
+            amend = st.button("Publish", key=f"amend-{key}", disabled=not given(amendment))
+        with st.popover("Cancel" if planned else "End now", key=f"ending-{key}"):
+            ending = st.button("Lift this restriction", key=f"lift-{key}")
+    if ending and planned:
+        changes.settle(api().call("DELETE", path, dataset=dataset)["submission"], "The cancellation")
+    elif ending or amend:
+        body = {"end": "now"} if ending else given(amendment)
+        changes.settle(api().call("PATCH", path, body, dataset=dataset)["submission"], "The change")

@@ -1,0 +1,167 @@
+"""A route between two points, checked for a vehicle."""
+
+import streamlit as st
+
+from rinf_ui import links, words
+from rinf_ui.client import Json, ProblemError, given
+from rinf_ui.map import canvas, colours
+from rinf_ui.map.feeds import View
+from rinf_ui.map.network import Network, bounds_of, network
+from rinf_ui.markup import alert, attempt
+from rinf_ui.parts import charts, points, route_report, route_tools, time, vehicles
+from rinf_ui.parts.time import Moment
+from rinf_ui.visitor import api
+
+_POINT_FIELDS = ("from", "to", "via", "avoid", "stops", "stabling")
+_HEIGHT_PX = 470
+
+
+def show() -> None:
+    moment = time.timed_heading("Route check", "Can this vehicle run from here to there, on this day?")
+    found = network(*moment)
+    left, right = st.columns([1, 3], gap="medium")
+    with left:
+        query, vehicle = _question(found, moment)
+    request = {**query, "as_of": moment.revision, "vehicle": vehicle}
+    answer: Json = {}
+    with right:
+        with st.container():
+            if "from" in query and "to" in query:
+                try:
+                    answer = api().post("/v1/routes", {**request, "alternatives": 2})
+                except ProblemError as error:
+                    points.offer(error, *_POINT_FIELDS)
+            else:
+                alert(
+                    "info",
+                    f"Choose the {'end' if 'from' in query else 'start'}, by name or on the map.",
+                )
+            routes = _routes(answer)
+            number = links.read("option") or ""
+            route = routes.get(number) or next(iter(routes.values()), None)
+            if answer:
+                route_report.banner(answer, route or answer)
+        with st.container(key="stage-route"):
+            _map(found, moment, route, [other for other in routes.values() if other is not route])
+    if route is None:
+        return
+    if len(routes) > 1:
+        with left:
+            links.choice("Alternatives", "option", {n: _label(n, r, answer) for n, r in routes.items()}, "1")
+    if number in routes and number != "1":
+        query = {**query, "via": _through(route, answer, query)}
+        request |= query
+    _results(route, query, request, moment, usable=answer["found"])
+
+
+def _question(found: Network, moment: Moment) -> tuple[Json, Json | None]:
+    query: Json = {
+        "from": points.one("From", "from", found, resets=["option"]),
+        "to": points.one("To", "to", found, resets=["option"]),
+        "via": points.several("Via", "via", found),
+    }
+    vehicle = vehicles.choose()
+    with st.popover("More options", icon=":material/tune:", width="stretch"):
+        query["avoid"] = points.several("Avoid", "avoid", found)
+        query["stops"] = points.several("Stops, where platforms are checked", "stops", found)
+        query["stabling"] = points.several("Stabling, where sidings are checked", "stabling", found)
+        query["prefer"] = links.choice(
+            "Prefer", "prefer", {"shortest": "Shortest", "fastest": "Fastest"}, "shortest"
+        )
+        query["hours"] = links.text("Hours of the journey", "hours", placeholder="08:00-12:30")
+        query["avoid_unknown"] = links.switch("Avoid sections whose verdict is unknown", "avoid_unknown")
+        query["any_direction"] = links.switch(
+            "Allow running against a track's normal direction", "any_direction"
+        )
+    return given({**query, "on": moment.on}), vehicle
+
+
+def _routes(answer: Json) -> dict[str, Json]:
+    first = answer if answer.get("found") or answer.get("sections") else answer.get("nearest")
+    return {str(n): route for n, route in enumerate([first, *answer.get("alternatives", ())], 1) if route}
+
+
+def _own_points(route: Json, first: Json) -> list[Json]:
+    shared = {point["id"] for point in first["points"]}
+    return [point for point in route["points"] if point["id"] not in shared]
+
+
+def _through(route: Json, first: Json, query: Json) -> list[str]:
+    """Points that make the register take an alternative, so that every file is about the route shown."""
+    own = _own_points(route, first)
+    wanted = {point["id"] for point in (*own[:: max(1, len(own) // 6)], *own[-1:])}
+    names = {str(text).casefold() for text in query.get("via", ())}
+    return [
+        p["id"]
+        for p in route["points"]
+        if p["id"] in wanted or {p["id"].casefold(), (p["name"] or "").casefold()} & names
+    ]
+
+
+def _label(number: str, route: Json, first: Json) -> str:
+    own = _own_points(route, first)
+    via = f" via {own[len(own) // 2]['name']}" if own else ""
+    verdict = f" · {words.VERDICTS[route['verdict']][0]}" if route["verdict"] else ""
+    return f"{number}. {words.km(route['length_km'])}{via}{verdict}"
+
+
+def _map(found: Network, moment: Moment, route: Json | None, others: list[Json]) -> None:
+    sections = route["sections"] if route else []
+    lengths: dict[str | None, float] = {}
+    aside = colours.Style("#7fa3c9", 3)
+    shapes = [
+        canvas.Shape(s["coordinates"], aside, "An alternative") for other in others for s in other["sections"]
+    ]
+    for section in sections:
+        verdict = "incompatible" if section["blocked"] else section["verdict"]
+        lengths[verdict] = lengths.get(verdict, 0) + (section["length_km"] or 0)
+        about = f"{words.km(section['length_km'])} · {words.VERDICTS[verdict][0]}"
+        text = f"{section['from_name']} – {section['to_name']}\n{about}"
+        shapes.append(
+            canvas.Shape(
+                found.line(section["key"]) or section["coordinates"],
+                colours.VERDICTS[verdict],
+                text,
+                section["key"],
+            )
+        )
+    ends = (
+        [route["points"][0]["id"], route["points"][-1]["id"]]
+        if route and route["points"]
+        else links.read_all("from")
+    )
+    pins = [(place, found.name(f"point:{end}")) for end in ends for place in found.line(f"point:{end}")]
+    bounds = bounds_of(place for section in sections for place in section["coordinates"]) or found.bounds
+    camera = canvas.Camera(bounds, 760, _HEIGHT_PX, shift_px=-50)
+    canvas.draw("route", View(*moment), camera, shapes, pins=pins, on_click=_pick)
+    if lengths:
+        keys = [
+            colours.Key(words.VERDICTS[v][0], s, words.km(lengths[v]))
+            for v, s in colours.VERDICTS.items()
+            if v in lengths
+        ]
+        canvas.legend("Route", [*keys, *([colours.Key("Alternative", aside)] if others else [])])
+
+
+def _pick(row: Json) -> None:
+    """The first click is the start, the second the end, and each further one a point to pass."""
+    if point_id := points.clicked(row):
+        name = next((name for name in ("from", "to") if not links.read(name)), None)
+        links.put(**{name: point_id} if name else {"via": [*links.read_all("via"), point_id]}, option=None)
+
+
+def _results(route: Json, query: Json, request: Json, moment: Moment, *, usable: bool) -> None:
+    route_tools.actions(query, request["vehicle"], moment.revision, found=usable)
+
+    def result() -> None:
+        route_report.summary(route)
+        route_report.causes(route)
+        charts.strip(route)
+
+    tabs = {"Result": result, "Sections": lambda: route_report.sections(route)}
+    if usable:
+        tabs["Running time"] = lambda: route_tools.running_time(request)
+        tabs["Route book"] = lambda: route_tools.route_book(request)
+    tabs["Days ahead"] = lambda: route_tools.days_ahead(request, moment.on)
+    with attempt():
+        links.tabs("tab", tabs)
