@@ -74,8 +74,8 @@ def _length(route: RouteAnswer) -> str:
 def _alternative(other: RouteAnswer, best: RouteAnswer) -> str:
     places = ways_apart([point.id for point in other.points], {point.id for point in best.points})
     names = ", ".join(other.points[place].name or other.points[place].id for place in places)
-    minutes = other.summary and other.summary.minutes_at_permitted_speed
-    facts = (_length(other), minutes and f"{minutes:.0f} min at the permitted speed", other.verdict)
+    minutes = other.summary.minutes_at_permitted_speed if other.summary else None
+    facts = (_length(other), f"{minutes:.0f} min at the permitted speed" if minutes else None, other.verdict)
     return f"{', '.join(filter(None, facts))}: via {names}"
 
 

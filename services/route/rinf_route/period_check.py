@@ -69,7 +69,7 @@ def check_period(
         on=days.start,
         until=days.end,
         revision=snapshot.revision,
-        vehicle=vehicle and vehicle.name,
+        vehicle=vehicle.name if vehicle else None,
         notice=plan.notice,
     )
     if plan.points:

@@ -54,7 +54,7 @@ class Plan:
     def verdict(self) -> Verdict | None:
         """None without a vehicle, and where the register does not join the points at all."""
         if self.vehicle is None or not self.points:
-            return self.nearest and self.nearest.verdict
+            return self.nearest.verdict if self.nearest else None
         return worst({p.verdict for p in self.passages} | {visit.check.verdict for visit in self.visits})
 
     @property

@@ -68,7 +68,7 @@ def reach(planner: Planner, request: ReachRequest, snapshot: Snapshot, today: da
         origin=origin,
         on=network.day,
         revision=snapshot.revision,
-        vehicle=request.vehicle and request.vehicle.name,
+        vehicle=request.vehicle.name if request.vehicle else None,
         notice=None if network.serves(origin) else why_unjoined(network, [origin], ()),
         reachable_km=round(sum(share.reachable_km for share in shares), 3),
         networks=shares,
@@ -110,7 +110,7 @@ def _shares(every: dict[str, Passage], reached: dict[str, Passage], judged: bool
 
 def _point(network: Network, point_id: str, distance_km: float) -> RoutePoint:
     point = network.point(point_id)
-    return RoutePoint(point.id, point.name, *(point.position or (None, None)), round(distance_km, 3))
+    return RoutePoint(point.id, point.name, point.longitude, point.latitude, round(distance_km, 3))
 
 
 def _section(network: Network, passage: Passage, judged: bool) -> ReachedSection:

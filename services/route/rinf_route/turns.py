@@ -23,7 +23,7 @@ class Turns:
         query = failed.query
         graph = self._planner.graph(failed.network, terms_of(query, failed.vehicle))
         starts = {query.origin, *query.via, *query.stops}
-        reached = {point_id for start in starts for point_id in graph.reach(start, query.avoid)[0]}
+        reached = starts | graph.within_reach(starts)
         listed = (self._by_point[point_id] for point_id in reached & self._by_point.keys())
         return min(
             (days[bisect_right(days, failed.day)] for days in listed if days[-1] > failed.day), default=None

@@ -53,8 +53,8 @@ def model(drawn, changeovers, own, waypoints, avoid):
     return networkx.multi_source_dijkstra_path_length(graph, starts)
 
 
-@pytest.mark.parametrize("one_off", [False, True])
-@settings(max_examples=250)
+@pytest.mark.parametrize(("one_off", "prefer"), [(False, "shortest"), (True, "shortest"), (False, "fastest")])
+@settings(max_examples=150)
 @given(
     sections,
     st.sets(ids, max_size=2),
@@ -62,11 +62,13 @@ def model(drawn, changeovers, own, waypoints, avoid):
     st.lists(ids, min_size=2, max_size=4),
     st.sets(ids, max_size=1),
 )
-def test_the_route_is_as_short_as_networkx_finds(one_off, drawn, changeovers, own, waypoints, avoid):
+def test_the_route_is_as_short_as_networkx_finds(one_off, prefer, drawn, changeovers, own, waypoints, avoid):
     register, avoid = Register(elements(drawn, changeovers)), avoid - set(waypoints)
     register.planner.one_off = one_off
     vehicle = Vehicle(track_gauges_mm=own)
-    plan = register.plan(waypoints[0], waypoints[-1], vehicle, via=tuple(waypoints[1:-1]), avoid=tuple(avoid))
+    plan = register.plan(
+        waypoints[0], waypoints[-1], vehicle, via=tuple(waypoints[1:-1]), avoid=tuple(avoid), prefer=prefer
+    )
     lengths = model(drawn, changeovers, own, waypoints, avoid)
     served = any(waypoints[0] in drawn_section[:2] for drawn_section in drawn)
     arrivals = [km for (leg, _, _), km in lengths.items() if served and leg == len(waypoints) - 1]

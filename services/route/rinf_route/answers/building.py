@@ -25,13 +25,13 @@ def answer(plan: Plan, *, detail: bool = False) -> RouteAnswer:
         destination=plan.query.destination,
         on=plan.day,
         revision=plan.network.snapshot.revision,
-        vehicle=plan.vehicle and plan.vehicle.name,
+        vehicle=plan.vehicle.name if plan.vehicle else None,
         found=plan.found,
         length_km=plan.length_km,
         verdict=plan.verdict,
         notice=plan.notice,
         avoided_closures=list(plan.avoided),
-        nearest=plan.nearest and answer(plan.nearest, detail=detail),
+        nearest=answer(plan.nearest, detail=detail) if plan.nearest else None,
         alternatives=[answer(other, detail=detail) for other in plan.alternatives],
     )
     if result.nearest:
@@ -55,7 +55,7 @@ def answer(plan: Plan, *, detail: bool = False) -> RouteAnswer:
 def _points(plan: Plan, detail: bool) -> list[RoutePoint]:
     distances = accumulate((passage.section.distance_km or 0.0 for passage in plan.passages), initial=0.0)
     points = [
-        RoutePoint(point.id, point.name, *(point.position or (None, None)), round(distance_km, 3))
+        RoutePoint(point.id, point.name, point.longitude, point.latitude, round(distance_km, 3))
         for point, distance_km in zip(plan.points, distances, strict=True)
     ]
     for place, activity, check in plan.visits:

@@ -1,7 +1,7 @@
 """The sums of a route."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from rinf_contracts.vehicles import category_limits
@@ -60,16 +60,16 @@ def summary(passages: Sequence[Passage], sections: Sequence[RouteSection]) -> Su
 @lru_cache(maxsize=4096)
 def lowest_load(offered: frozenset[_Labels]) -> _Labels:
     """C4 and D2 together leave C2. British RA numbers compare only with each other."""
-    tracks = [limits for labels in offered if (limits := list(filter(None, map(category_limits, labels))))]
+    tracks = list(filter(None, map(_limits, offered)))
     carried = [name for name in _CATEGORIES if tracks and all(_carries(limits, name) for limits in tracks)]
-    heaviest = [
-        name
-        for name in carried
-        if not _carries([limits for o in carried if o != name and (limits := category_limits(o))], name)
-    ]
+    heaviest = [name for name in carried if not _carries(_limits(set(carried) - {name}), name)]
     british = [[int(label[2:]) for label in labels if label.startswith("RA")] for labels in offered]
     lowest_number = min((max(numbers) for numbers in british if numbers), default=None)
     return (*heaviest, *([f"RA{lowest_number}"] if lowest_number else []))
+
+
+def _limits(categories: Iterable[str]) -> list[tuple[float, float]]:
+    return list(filter(None, map(category_limits, categories)))
 
 
 def _carries(offered: list[tuple[float, float]], category: str) -> bool:

@@ -28,6 +28,8 @@ class Point:
         nodes = [node for _, node in self.declarations]
         self.name = next(filter(None, (node.value("OPName") for node in nodes)), None)
         self.position = next(filter(None, map(position, nodes)), None)
+        self.longitude = self.position.longitude if self.position else None
+        self.latitude = self.position.latitude if self.position else None
 
     def __str__(self) -> str:
         """On a day on which it is not in force, the latest name that it has."""

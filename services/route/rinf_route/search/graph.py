@@ -9,7 +9,7 @@ import threading
 from array import array
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import compress, count
+from itertools import compress, count, filterfalse
 from math import inf
 from typing import TYPE_CHECKING
 
@@ -23,13 +23,13 @@ if TYPE_CHECKING:
     from rinf_route.search.compiled import CompiledSearch
     from rinf_route.search.topology import Topology
 
-# After this many searches that ran into unjudged sections, importing scipy pays; then, judging them all.
+# After this many searches that ran into unjudged sections, importing scipy pays; then, judging all in reach.
 _PLAIN_ROUNDS, _LAZY_ROUNDS = 30, 100
 # Too little to outweigh a metre. It settles ties, and gives a section of no length a weight.
 _TIE = 1e-8
 # A section with neither length nor coordinates is used only where nothing else leads.
 _UNMEASURED_KM = 10_000.0
-_SLOW_KMH = 40.0
+_SLOW_KMH, _TOP_KMH = 40.0, 600.0
 # In the search for the nearest route, how much more a blocked kilometre counts.
 _BLOCKED_FACTOR = {Barrier.VEHICLE: 25.0, Barrier.CLOSURE: 25.0, Barrier.TRACK: 1000.0}
 
@@ -45,11 +45,8 @@ class Graph:
         self._passages: dict[int, Passage] = {}
         # Each arc's weight where barriers are impassable, and where they only cost more.
         self._open, self._forced = array("d"), array("d")
-        self._rounds: int = base._rounds if base else 0
-        # The slots that may hold an unjudged arc.
-        self._pending: set[int] = set()
+        self._rounds = 0
         for slot in self._inherit(base) if base else ():
-            self._pending.add(slot)
             for arc in range(slot * self._width, (slot + 1) * self._width):
                 self._open[arc] = self._forced[arc] = self._least(slot)
                 self._passages.pop(arc, None)
@@ -57,7 +54,6 @@ class Graph:
         least = [weight for weight in map(self._least, new) for _ in range(self._width)]
         self._open.fromlist(least)
         self._forced.fromlist(least)
-        self._pending.update(new)
 
     def search(
         self,
@@ -75,10 +71,12 @@ class Graph:
         if len(numbers) < len(waypoints):
             return None
         for attempt in count():
-            if self.fastest or self._rounds >= _LAZY_ROUNDS:
-                self._judge_all()
+            # The least that a section could take in time is far below what it does take.
+            if self._rounds >= _LAZY_ROUNDS or (self.fastest and attempt == 2):
+                self._rounds = 0
+                self._flood(numbers, through_barriers)
             known = len(self._passages)
-            if plain and attempt < _PLAIN_ROUNDS and not self.fastest:
+            if plain and attempt < _PLAIN_ROUNDS:
                 arcs = self._plain.path(self._weights(through_barriers, dearer), numbers, avoided)
             else:
                 arcs = self._compile(through_barriers, avoided, dearer).path(numbers)
@@ -102,6 +100,11 @@ class Graph:
             self._passages[arc] for arc in arcs
         ]
 
+    def within_reach(self, origins: Iterable[str]) -> set[str]:
+        """The points that `reach` gives, and perhaps more, without judging any section beyond them."""
+        reached = self._flood(self._numbers(origins), through_barriers=False)
+        return {self.network.numbering.point_ids[point] for point in reached}
+
     def passages(self) -> list[Passage]:
         """Every section in force, each way and on each gauge."""
         self._judge_all()
@@ -112,7 +115,11 @@ class Graph:
         return sum((passage.section.distance_km or 0) * self._per_km(passage) for passage in path)
 
     def _per_km(self, passage: Passage) -> float:
-        return 60 / (passage.lowest_speed_kmh or _SLOW_KMH) if self.fastest else 1
+        return 60 / min(passage.lowest_speed_kmh or _SLOW_KMH, _TOP_KMH) if self.fastest else 1
+
+    @cached_property
+    def _leaving(self) -> list[list[tuple[int, int]]]:
+        return self._layout.leaving()
 
     @cached_property
     def _plain(self) -> PlainSearch:
@@ -151,7 +158,6 @@ class Graph:
     def _inherit(self, base: "Graph") -> set[int]:
         """Takes over what the base has judged, and gives the slots for which that no longer holds."""
         with base._lock:
-            self._pending.update(base._pending)
             self._passages, self._open, self._forced = base._passages.copy(), base._open[:], base._forced[:]
         mine, theirs, day = self.network.sections, base.network.sections, self.network.day
         stale = set(compress(count(), map(operator.is_not, mine, theirs)))
@@ -161,6 +167,9 @@ class Graph:
         return stale
 
     def _least(self, slot: int) -> float:
+        return self._length(slot) * (60 / _TOP_KMH if self.fastest else 1)
+
+    def _length(self, slot: int) -> float:
         sections = self.network.sections
         if slot >= len(sections) or (section := sections[slot]) is None:
             return inf
@@ -168,12 +177,24 @@ class Graph:
         return distance_km + _TIE * (1 + self.network.numbering.lots[slot])
 
     def _judge_all(self) -> None:
-        if pending := self._pending:
-            self._judge([slot * self._width + rest for slot in pending for rest in range(self._width)])
-            self._pending = set()
+        self._judge(range(self._layout.arcs))
 
-    def _judge(self, arcs: Sequence[int]) -> None:
-        if all(map(self._passages.__contains__, arcs)):
+    def _flood(self, starts: Collection[int], through_barriers: bool) -> set[int]:
+        """Judges every arc that a train from these points can get to, and gives the points."""
+        weights, layers = self._weights(through_barriers, None), self._layout.layers
+        reached, front = set(starts), set(starts)
+        while front:
+            ways = [way for point in front for way in self._leaving[point]]
+            arcs = {way * layers + layer: point for way, point in ways for layer in range(layers)}
+            self._judge(arcs)
+            front = {point for arc, point in arcs.items() if weights[arc] < inf} - reached
+            reached |= front
+        return reached
+
+    def _judge(self, arcs: Collection[int]) -> None:
+        if not (
+            arcs := [arc for arc in filterfalse(self._passages.__contains__, arcs) if self._forced[arc] < inf]
+        ):
             return
         with self._lock:
             self._compiled = {}
@@ -189,7 +210,7 @@ class Graph:
                     self._learn(arc, self.judge.passage(section, self.network.day, not backward, gauge_mm))
 
     def _learn(self, arc: int, passage: Passage) -> None:
-        weight = (self._least(arc // self._width) + 3 * _TIE * passage.rank) * self._per_km(passage)
+        weight = (self._length(arc // self._width) + 3 * _TIE * passage.rank) * self._per_km(passage)
         self._open[arc] = inf if passage.barrier else weight
         self._forced[arc] = weight + (
             (weight + 1) * _BLOCKED_FACTOR[passage.barrier] if passage.barrier else 0

@@ -117,7 +117,7 @@ class Effects:
             before=str(before),
             after=str(after),
             reasons=standings.reasons(course.viewpoint, touched, days.start, max(before, after)),
-            detour=plan and detour_of(plan, usual),
+            detour=detour_of(plan, usual) if plan else None,
         )
 
     def _closed_for_good(self, course: Course, day: date) -> bool:
