@@ -14,6 +14,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
+from uuid import UUID
 
 import sqlalchemy as sa
 from eventsourcing.application import Application
@@ -107,7 +108,8 @@ def _bare_saves_s(database_url: str, count: int) -> float:
     address = {"DBNAME": url.database, "HOST": url.host, "PORT": url.port}
     account = {"USER": url.username, "PASSWORD": url.password}
     env = {f"POSTGRES_{name}": str(value) for name, value in (address | account).items()}
-    with closing(Application(env | {"PERSISTENCE_MODULE": "eventsourcing.postgres"})) as application:
+    application: Application[UUID] = Application(env | {"PERSISTENCE_MODULE": "eventsourcing.postgres"})
+    with closing(application):
         application.save(section := _Section())
         started = time.perf_counter()
         for speed_kmh in range(count):

@@ -1,5 +1,6 @@
 """Files of changes: one JSON object, a list of them, or one a line."""
 
+import re
 from typing import Any
 
 from rinf_contracts.changes import Change
@@ -20,7 +21,9 @@ def read_changes(data: bytes, name: str) -> list[Change]:
 
 def _documents(text: str, name: str) -> dict[str, Any]:
     # Not splitlines: a JSON string may hold U+2028.
-    lines = {f"{name}, line {number}": line.strip() for number, line in enumerate(text.split("\n"), 1)}
+    lines = {
+        f"{name}, line {number}": line.strip() for number, line in enumerate(re.split("\r\n?|\n", text), 1)
+    }
     lines = {place: line for place, line in lines.items() if line}
     if _is_object(next(iter(lines.values()), "{}")):
         return {place: parse_json(line.encode(), place) for place, line in lines.items()}

@@ -41,7 +41,7 @@ def run(command: Sequence[str | Path], **options: Any) -> None:
 @cache
 def java() -> Path:
     """The newest Java on this machine."""
-    homes = [*Path("/usr/lib/jvm").glob("*"), *filter(None, [os.environ.get("JAVA_HOME")])]
+    homes = [*Path("/usr/lib/jvm").glob("*"), *map(Path, filter(None, [os.environ.get("JAVA_HOME")]))]
     found = [Path(home, "bin", "java") for home in homes] + [Path(shutil.which("java") or "java")]
     versions = {_java_version(path): path for path in {one.resolve() for one in found if one.is_file()}}
     if max(versions, default=0) < 17:
@@ -72,7 +72,7 @@ def nginx() -> str:
 def install_system_packages() -> None:
     """Install what Debian has and this machine lacks. Only root can; others are told what is missing."""
     missing = []
-    finders = {
+    finders: dict[str, Callable[[], object]] = {
         "postgresql": postgres_programs,
         "default-jre-headless": java,
         "maven": _mvn,

@@ -3,12 +3,14 @@
 import asyncio
 import ssl
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import faust
 from aiokafka.errors import OffsetOutOfRangeError
 from faust.app import BootStrategy
 from faust.transport.consumer import Fetcher
+from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 
 from rinf_contracts.errors import UnavailableError
@@ -27,8 +29,27 @@ class _WithoutGroup(BootStrategy):
         return [self.app.consumer, self.app.agents, self.app.topics]
 
 
+class _ConsumerThread(driver.AIOKafkaConsumerThread):
+    async def on_thread_stop(self) -> None:
+        # Closed while the broker is away, aiokafka raises this, and Faust then waits a minute for the thread.
+        with suppress(asyncio.CancelledError):
+            await super().on_thread_stop()
+
+
+class _Consumer(driver.Consumer):
+    def _new_consumer_thread(self) -> Any:
+        return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
+
+
+class _Transport(driver.Transport):
+    Consumer = _Consumer
+
+
 class _App(faust.App):
     BootStrategy = _WithoutGroup
+
+    def _new_transport(self) -> Any:
+        return _Transport(self.conf.broker_consumer, self)
 
 
 class Agent:
@@ -67,7 +88,7 @@ class Agent:
         self._app = app = _new_app(self._settings)
         topics = app.topic(*(start.topic for start in self._starts), acks=False, allow_empty=True)
 
-        @app.agent(topics, name="validate")
+        @app.agent(topics, name="validate")  # type: ignore[untyped-decorator]
         async def validate(stream: Any) -> None:
             async for event in stream.events():
                 message = event.message

@@ -1,0 +1,1 @@
+"""How the distributed form is run. Not part of the installed package."""
