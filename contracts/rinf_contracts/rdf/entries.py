@@ -9,7 +9,7 @@ from rinf_contracts.catalogue import Format, Parameter, catalogue
 from rinf_contracts.nodes import Node, node
 from rinf_contracts.places import LAYOUT_OF_PLACE, Place
 from rinf_contracts.rdf.locations import LOCATION_TAGS, location_statements, point_locations, tunnel_ends
-from rinf_contracts.rdf.mapping import CONCEPTS, ERA, GROUPS, MARKS, Property, mapping
+from rinf_contracts.rdf.mapping import CONCEPTS, ERA, GROUPS, MARKS, OF_TRACK, Property, mapping
 from rinf_contracts.rdf.terms import (
     IRI,
     Statement,
@@ -55,10 +55,35 @@ def statements_of(place: Place, entries: Sequence[Node]) -> list[Statement]:
     for entry in entries:
         statements, group = _said(place, entry)
         (groups.setdefault(group, []) if group else own).extend(statements)
+    for name in GROUPS:
+        own += _share_out(groups, name)
     for (name, set_name), grouped in groups.items():
         label = ("rdfs:label", string(set_name) if set_name else None)
         own.append((GROUPS[name], resource(f"era:{name}", [label, *dict.fromkeys(grouped)])))
     return list(dict.fromkeys(own))
+
+
+def _share_out(groups: dict[tuple[str, str], list[Statement]], name: str) -> list[Statement]:
+    """What XML says of the whole track, such as a wire height, the ontology says of each of its systems.
+
+    Gives the statements that stay with the track: marks, where it has no system to put them on.
+    """
+    if not (unnamed := groups.get((name, ""))):
+        return []
+    named = [statements for (kind, set_name), statements in groups.items() if kind == name and set_name]
+    subjects = _subjects(unnamed)
+    if named and not any(subjects.keys() & _subjects(statements).keys() for statements in named):
+        for statements in named:
+            statements += [*unnamed, *((OF_TRACK, Term(subject, IRI)) for subject in subjects)]
+        del groups[name, ""]
+    elif all(predicate in _MARK_OF for predicate, _ in unnamed):
+        return groups.pop((name, ""))
+    return []
+
+
+def _subjects(statements: list[Statement]) -> dict[str, None]:
+    """The properties that statements give or mark, as IRIs."""
+    return {term.text if name in _MARK_OF else name.replace("era:", ERA): None for name, term in statements}
 
 
 @lru_cache(maxsize=262_144)
@@ -80,10 +105,7 @@ def _said(place: Place, entry: Node) -> Said:
     mark = values.applicability(entry.get("IsApplicable")) if columns[0].marked else "Y"
     if mark is None or (mapped := mapping().properties.get(parameter.xml_id or "")) is None:
         return Said(())
-    set_name = entry.get("Set") or ""
-    # A system that has neither a name nor a value is no system, so its marks stay with the track.
-    in_group = _is_track(place) and (mark == "Y" or set_name)
-    group = (mapped.group, set_name) if mapped.group and in_group else None
+    group = (mapped.group, entry.get("Set") or "") if mapped.group and _is_track(place) else None
     if mark != "Y":
         return Said((_mark(mark, mapped.property),), group)
     if not value or (term := value_term(parameter, mapped, value)) is None:
@@ -151,9 +173,15 @@ class EntryReader:
         for predicate in GROUPS.values() if _is_track(place) else ():
             for group, set_name in _named(owner.all(predicate)):
                 if (key := (place, group, set_name)) not in self._groups:
-                    self._groups[key] = [e.with_attrs({"Set": set_name}) for e in self._values(place, group)]
+                    self._groups[key] = self._of_group(place, group, set_name)
                 entries += self._groups[key]
         return entries
+
+    def _of_group(self, place: Place, group: Thing, set_name: str | None) -> list[Node]:
+        known = (_parameters(place).get(name.text.replace(ERA, "era:")) for name in group.all(OF_TRACK))
+        of_track = {found[0].xml_id for found in known if found}
+        entries = self._values(place, group)
+        return [e if e.get("ID") in of_track else e.with_attrs({"Set": set_name}) for e in entries]
 
     def _managers(self, place: Place, owner: Thing) -> Iterator[Node]:
         """The ontology gives a manager to all, and RINF only to some."""

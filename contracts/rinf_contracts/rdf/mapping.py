@@ -24,6 +24,8 @@ PREFIXES = {
     "xsd": "http://www.w3.org/2001/XMLSchema#",
 }
 AS_WRITTEN, RULES = "rinf:asWritten", "rinf:rulesAsWritten"
+# On a system: this property was given for the whole track, and is repeated here.
+OF_TRACK = "rinf:givenForTrack"
 
 CLASSES = {
     Place.POINT: "OperationalPoint",
@@ -45,9 +47,9 @@ GROUPS = {
 MARKS = {"N": "era:notApplicable", "NYA": "era:notYetAvailable"}
 
 _ALPHA_3 = (
-    "AT:AUT BE:BEL BG:BGR CH:CHE CZ:CZE DE:DEU DK:DNK EE:EST GR:GRC EL:GRC ES:ESP FI:FIN FR:FRA HR:HRV HU:HUN "
-    "IE:IRL IT:ITA LI:LIE LT:LTU LU:LUX LV:LVA NL:NLD NO:NOR PL:POL PT:PRT RO:ROU SE:SWE SI:SVN SK:SVK GB:GBR "
-    "UK:GBR"
+    "AT:AUT BE:BEL BG:BGR CH:CHE CZ:CZE DE:DEU DK:DNK EE:EST GR:GRC EL:GRC ES:ESP FI:FIN FR:FRA HR:HRV "
+    "HU:HUN IE:IRL IT:ITA LI:LIE LT:LTU LU:LUX LV:LVA NL:NLD NO:NOR PL:POL PT:PRT RO:ROU SE:SWE SI:SVN "
+    "SK:SVK GB:GBR UK:GBR"
 )
 COUNTRY_OF_STATE = {pair[:2]: COUNTRIES + pair[3:] for pair in _ALPHA_3.split()}
 STATE_OF_COUNTRY = {country: state for state, country in COUNTRY_OF_STATE.items()}

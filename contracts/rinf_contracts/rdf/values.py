@@ -17,9 +17,17 @@ from rinf_contracts.rdf.terms import (
     string,
     text_at,
 )
+from rinf_contracts.sheets.numbers import cell_number
 from rinf_contracts.text import check_xml_text
 
 _NUMBERS = ("integer", "double", "decimal", "unsignedInt")
+_DECIMAL_PLACES = {
+    "hotAxleBoxDetectorLocation": 1,
+    "maximumContactWireHeight": 2,
+    "maximumTrainDeceleration": 1,
+    "minimumContactWireHeight": 2,
+    "structureCheckLocation": 1,
+}
 _TRUTH = {"true": "Y", "1": "Y", "false": "N", "0": "N"}
 # Classes that hold one text.
 _HOLDERS = {
@@ -58,7 +66,9 @@ def value_term(parameter: Parameter, mapped: Property, value: str) -> Term | Non
     kind = mapped.range
     if parameter.format is Format.RAILWAY_LOCATION and kind in _NUMBERS:
         location = values.railway_location(value)
-        return number_term(f"{location.km:f}") if location else None
+        return _as_the_shapes_ask(mapped, number_term(f"{location.km:f}")) if location else None
+    if parameter.format is Format.GRADIENT_PROFILE:
+        return string(_gradients(value))
     if parameter.format is Format.STRIP_MATERIAL:
         strip = values.strip_material(value)
         return _simple_term(kind, mapped, strip.code) if strip else None
@@ -74,7 +84,9 @@ def value_term(parameter: Parameter, mapped: Property, value: str) -> Term | Non
         if len(words) > len(fields) or None in terms:
             return None
         return resource(f"era:{kind}", zip((f"era:{name}" for name in fields), terms, strict=False))
-    return _keyword_term(mapped, value) if kind in _KEYWORDS else _simple_term(kind, mapped, value)
+    if kind in _KEYWORDS:
+        return _keyword_term(mapped, value)
+    return _as_the_shapes_ask(mapped, _simple_term(kind, mapped, value))
 
 
 def value_of(mapped: Property, thing: Thing) -> str | None:
@@ -85,8 +97,7 @@ def value_of(mapped: Property, thing: Thing) -> str | None:
         named = text_at(thing, _HOLDERS[kind]) or (thing.text if thing.is_literal else None)
         return named or (text_at(thing, "rdfs:label") if kind != "OperationalPoint" else None) or address
     if kind == "Document":
-        address = only(thing, "era:documentUrl")
-        return text_at(thing, "rdfs:label") or (address.text if address else thing.text) or None
+        return (only(thing, "era:documentUrl") or only(thing, "rdfs:label") or thing).text or None
     if kind in _STRUCTURES:
         between, fields = _STRUCTURES[kind]
         given = [(of, only(thing, f"era:{name}")) for name, of in fields.items()]
@@ -100,6 +111,35 @@ def value_of(mapped: Property, thing: Thing) -> str | None:
         read = {word: _simple_value(of, mapped, part) for word, of, part in found if part is not None}
         return " + ".join(f"{word} {text}" for word, text in read.items()) if all(read.values()) else None
     return _simple_value(kind, mapped, thing)
+
+
+def _as_the_shapes_ask(mapped: Property, term: Term | None) -> Term | None:
+    """The same number, with the sign or the decimal places that ERA's patterns want."""
+    if term is None or mapped.property not in (*_DECIMAL_PLACES, "maximumAltitude"):
+        return term
+    if mapped.property == "maximumAltitude":
+        return Term(_signed(term.text), term.kind)
+    return Term(_with_places(term.text, _DECIMAL_PLACES[mapped.property]), term.kind)
+
+
+def _gradients(value: str) -> str:
+    """`0(38.15)` as `+0.0(38.150)`."""
+    if not (profile := values.gradient_profile(value)):
+        return value
+    return ",".join(
+        _signed(_with_places(cell_number(slope), 1))
+        + ("" if km is None else f"({_with_places(cell_number(km), 3)})")
+        for slope, km in profile
+    )
+
+
+def _signed(digits: str) -> str:
+    return digits if digits.startswith("-") else f"+{digits}"
+
+
+def _with_places(digits: str, fewest: int) -> str:
+    whole, _, fraction = digits.partition(".")
+    return f"{whole}.{fraction.ljust(fewest, '0')}"
 
 
 def _keyword_term(mapped: Property, value: str) -> Term | None:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -20,7 +21,7 @@ STATUS_WORDS = {"N": "not applicable", "NYA": "not yet available"}
 EXPORTED = Notation()
 
 _STATUS = {words: mark for mark, words in STATUS_WORDS.items()} | {"nya": "NYA"}
-_UNCLEAR_STATUS = ("n/a", "n.a.", "#n/a")
+_UNCLEAR_STATUS = ("n/a", "n.a.")
 # ERA's portal prints this both for a parameter that is not applicable and for one that is missing.
 _NOTHING = "no data"
 _YES = "y yes true 1 a ano ja oui si sim tak igen da taip kylla jah pravda wahr vrai vero"
@@ -34,6 +35,7 @@ _SET = re.compile(rf'\s\[({_QUOTED}|[^\[\]"]++)\]\Z')
 _LOCATION = re.compile(r"\sfrom km ([0-9.,+-]++)(?: at ([0-9.,+-]++) ([0-9.,+-]++))?\Z", re.IGNORECASE)
 _LOCATION_FIELDS = ("Kilometer", "Latitude", "Longitude")
 _NEEDS_QUOTES = re.compile(r'["|\n\r\t]|;\s*[=+@-]|_x[0-9A-Fa-f]{4}_|x005F_')
+_ERROR = re.compile(r"#(?:[A-Z/0]{3,12}[!?]|N/A|#{2,})")
 _WHOLE_QUOTED = re.compile(_QUOTED)
 
 
@@ -150,9 +152,12 @@ def _read_value(column: Column, text: str, notation: Notation) -> str:
     parameter = column.parameter
     if _WHOLE_QUOTED.fullmatch(text):
         return _unquoted(text)
+    if _ERROR.fullmatch(text):
+        raise InvalidRequestError(f"The cell shows the error {text}.")
     if column.numeric:
         units = {"Kilometer": "km", "Latitude": "°", "Longitude": "°"}
-        return read_number(text, units.get(column.attribute, parameter and parameter.unit), notation) or text
+        unit = units.get(column.attribute) or (parameter.unit if parameter else None)
+        return read_number(text, unit, notation) or text
     if parameter is None or column.attribute != "Value":
         return text
     if parameter.format is Format.MANAGER_CODE and re.fullmatch("[0-9]{1,3}", text):
@@ -171,7 +176,16 @@ def _code(parameter: Parameter, text: str) -> str:
         categories = {label.casefold(): code for code, label in catalogue().codes(parameter).items()}
         if text.casefold() in categories:
             return categories[text.casefold()]
-    return values.to_code(parameter, text[:200])
+    text = text[:200]
+    try:
+        return values.to_code(parameter, text)
+    except InvalidRequestError as error:
+        # A label that is a number may have been formatted as one: 1,435 or 1435.0.
+        plain = shortest(re.sub(r"\A([1-9])[ .,]([0-9]{3})\Z", r"\1\2", unicodedata.normalize("NFKC", text)))
+        try:
+            return values.to_code(parameter, plain)
+        except InvalidRequestError:
+            raise error from None
 
 
 def _unquoted(text: str) -> str:

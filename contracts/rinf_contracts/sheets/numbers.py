@@ -11,6 +11,7 @@ from rinf_contracts.values import number
 _TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([\s'’.,])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]+))?")
 _EXPONENT = re.compile(r"[+-]?[0-9](?:[.,][0-9]+)?[Ee][+-]?[0-9]{1,2}")
+_PLAIN_DIGITS = str.maketrans("−０１２３４５６７８９．", "-0123456789.")
 _NUMERAL = re.compile(r"[0-9]+(?:[.,][0-9]+)+")
 
 
@@ -37,7 +38,7 @@ def read_number(text: str, unit: str | None, notation: Notation) -> str | None:
     """With a decimal point and without its unit. None where the text is no number."""
     if unit and text.casefold().endswith(unit.casefold()):
         text = text[: -len(unit)].rstrip()
-    text = text.replace("−", "-")
+    text = text.translate(_PLAIN_DIGITS)
     if two_ways := _TWO_WAYS.fullmatch(text):
         return _either(text, two_ways[1], unit, notation)
     if number(text) is not None:

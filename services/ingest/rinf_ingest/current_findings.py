@@ -1,7 +1,7 @@
 """The findings on the data as it is declared now, or was at a revision."""
 
 from collections.abc import Callable
-from datetime import UTC, date, datetime
+from datetime import date
 
 import msgspec
 
@@ -33,7 +33,7 @@ class CurrentFindings:
         store: Store,
         mirror: Mirror,
         keeper: Keeper,
-        today: Callable[[], date] = lambda: datetime.now(UTC).date(),
+        today: Callable[[], date],
     ) -> None:
         self._store, self._mirror, self._keeper, self._today = store, mirror, keeper, today
         self._coverage: Recent[tuple[int, date], Coverage] = Recent(32)

@@ -76,10 +76,12 @@ def _kind_of(head: bytes, name: str) -> Literal["xml", "turtle", "csv"]:
     text = head.decode(marked_encoding(head) or "latin-1", errors="replace").lstrip()
     if _TURTLE.match(text):
         return "turtle"
+    if name.lower().endswith(".csv") and not text.startswith("<"):
+        return "csv"
     if (
         text.startswith(("<", "{", "%PDF"))
         or "\x00" in text[:1000]
         or name.lower().endswith((".xml", ".xml)"))
     ):
         return "xml"
-    return "csv" if re.search(r"[,;\t|]", text) or name.lower().endswith(".csv") else "xml"
+    return "csv" if re.search(r"[,;\t|]", text) else "xml"

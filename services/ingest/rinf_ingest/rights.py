@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from rinf_contracts.attachments import DOCUMENT
 from rinf_contracts.datasets import manager_of, state_of
 from rinf_contracts.edits import Edit, Put
 from rinf_contracts.elements import NETWORK_KINDS, SECTION_TAG, kind_of, managers
@@ -38,7 +39,9 @@ def check_edits(
     sender: Principal, dataset: str, edits: Sequence[Edit], held: Callable[[str], Record | None]
 ) -> None:
     """A manager changes its own dataset and, in a merged one, the elements that bear its code alone."""
-    if sender.operator:
+    national = sender.has(Role.NATIONAL_ENTITY) and sender.member_state == state_of(dataset)
+    # Annex 3.3.3 lets the national entity supply a manager's documents.
+    if sender.operator or (national and all(kind_of(edit.key) == DOCUMENT for edit in edits)):
         return
     if not sender.has(Role.MANAGER):
         raise ForbiddenError(f"This needs the role {Role.MANAGER}.")

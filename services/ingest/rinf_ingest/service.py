@@ -46,7 +46,7 @@ class IngestService(FollowingService):
     def __init__(self, context: Context) -> None:
         super().__init__(context, SCHEMA)
         self.keeper = Keeper(self.store, context)
-        self.findings = CurrentFindings(self.store, self.mirror, self.keeper)
+        self.findings = CurrentFindings(self.store, self.mirror, self.keeper, context.today)
         # Called with final receipts, inside the transaction that stores them.
         self.on_receipts: list[Callable[[sa.Connection, Sequence[Receipt]], None]] = []
         self.workers.append(Consumer(self.store, context.log, Topic.RECEIPTS, self._take_receipts))

@@ -6,7 +6,8 @@ from typing import Literal
 import msgspec
 
 from rinf_contracts.attachments import EU_LANGUAGES, IN_TWO_LANGUAGES, Shelf, name_key, references
-from rinf_contracts.catalogue import Parameter, catalogue
+from rinf_contracts.catalogue import Parameter
+from rinf_contracts.catalogue.entries import numbered
 from rinf_contracts.elements import NETWORK_KINDS
 from rinf_contracts.findings import Finding, Occurrence, Severity
 from rinf_contracts.records import Record
@@ -14,8 +15,8 @@ from rinf_contracts.records import Record
 Problem = Literal["missing-document", "missing-language"]
 
 _MESSAGES: dict[Problem, str] = {
-    "missing-document": "{} names a document that has not been supplied. Add it with `rinf document add`.",
-    "missing-language": "{} names a document that is not there in two official languages of the Union, as "
+    "missing-document": "{}: the document has not been supplied. Add it with `rinf document add`.",
+    "missing-language": "{}: the document is not there in two official languages of the Union, as "
     "Annex 3.3.3 asks.",
 }
 
@@ -86,13 +87,13 @@ def _reference(
 
 
 def _finding(problem: Problem, number: str, occurrences: list[Occurrence]) -> Finding:
-    parameter = catalogue().by_number(number)
+    parameter = numbered(number)
     return Finding(
         code=problem,
         severity=Severity.WARNING,
-        message=_MESSAGES[problem].format(f"{parameter and parameter.xml_id} ({number})"),
+        message=_MESSAGES[problem].format(f"{parameter.name} ({parameter.xml_id})"),
         count=len(occurrences),
-        parameter=parameter.xml_id if parameter else None,
+        parameter=number,
         element=occurrences[0].element,
         occurrences=tuple(occurrences),
     )

@@ -13,9 +13,10 @@ from rinf_contracts.rdf.mapping import AS_WRITTEN, PREFIXES, RULES
 from rinf_contracts.text import check_xml_text
 from rinf_contracts.xml_reader import MAX_VALUE_CHARACTERS
 
-# The largest national file here gives about a million.
+# The Czech network takes about a million.
 MAX_TRIPLES = 15_000_000
-MAX_STEPS_PER_TRIPLE = 200
+# A subset is read again for each of its members, so a file takes more steps than it has statements.
+MAX_STEPS_PER_TRIPLE = 100
 _BASE = "urn:rinf:relative/"
 _SKIPPED = re.compile(
     r'"""(?:[^"\\]++|\\.|"(?!""))*+(?:""")?'
@@ -92,15 +93,16 @@ class Graph:
             name = _prefixed(predicate.value)
             owner = known(subject) or self._new(subject, name)
             owner.values.setdefault(name, {})[known(value) or self._new(value, name)] = None
-            self._steps += MAX_STEPS_PER_TRIPLE if count < 100_000 else 5
+            self._steps += MAX_STEPS_PER_TRIPLE
 
     def _new(self, term: object, predicate: str) -> Vertex:
-        named = isinstance(term, pyoxigraph.Literal | pyoxigraph.NamedNode)
-        text = check_xml_text(term.value) if named else ""
+        is_literal, text = isinstance(term, pyoxigraph.Literal), ""
+        if isinstance(term, pyoxigraph.Literal | pyoxigraph.NamedNode):
+            text = check_xml_text(term.value)
         if len(text) > MAX_VALUE_CHARACTERS and predicate not in (AS_WRITTEN, RULES):
             # Such as the geometry of a long line. It is reported as a value that was not read.
-            text, named = "", False
-        vertex = Vertex(self, text, is_literal=named and isinstance(term, pyoxigraph.Literal))
+            text, is_literal = "", False
+        vertex = Vertex(self, text, is_literal=is_literal)
         self._vertices[term] = vertex
         return vertex
 
@@ -115,8 +117,8 @@ def _text(data: bytes, name: str, encoding: str | None) -> str:
     except ValueError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise UnreadableError(
-            f"{name}, line {line}: the text is not {encoding.upper()}. Save it as UTF-8, or name its encoding "
-            "with the `encoding` option.",
+            f"{name}, line {line}: the text is not {encoding.upper()}. Save it as UTF-8, or name its "
+            "encoding with the `encoding` option.",
             line=line,
         ) from None
     # Nested deeply enough, quoted statements overflow the parser's stack. RINF has no use for them.

@@ -71,6 +71,11 @@ class _Reader:
 
     def findings(self) -> tuple[Finding, ...]:
         told = []
+        for subject in self._graph.subjects:
+            # Who manages these is said for the shapes alone.
+            if subject.is_a("KilometricPost") or subject.is_a("PrimaryLocation"):
+                for subset in subject.all("era:belongsTo"):
+                    self._entries.entries(Place.POINT, subset)
         counts = self._graph.unread()
         for predicate in counts.keys() - _DESCRIPTIVE - {"era:inCountry"}:
             told.append(

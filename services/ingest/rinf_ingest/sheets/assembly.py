@@ -80,7 +80,7 @@ class Assembly:
                 "each of its rows a Variant, and name one of them here under Parent variant."
             )
         elif place in self._places_with_rows and not _describes(reading, place):
-            index = next((reading.given[c].index for c in own_keys(place) if c in reading.given), None)
+            index = next((reading.given[c].at for c in own_keys(place) if c in reading.given), None)
             raise InvalidRequestError(f"No row describes the {_words(identity)}.", index=index)
         else:
             parent = self._above(parent_place, reading, "") if parent_place else None
@@ -149,7 +149,7 @@ def _plain(column: Column, entries: Iterable[Node]) -> list[Node]:
 def _conflict(column: Column, new: Given, old: tuple[Node, ...], source: Reading) -> AmbiguousError:
     was = cell_text(column, _plain(column, old))[:80]
     return AmbiguousError(
-        f"{column.title} differs from {source.table.cell_name(source.line, None)} ({was}), which describes the "
-        f"same {ROW_NAMES[column.place]}. Correct one, or give the rows their own dates or a Variant each.",
-        index=new.index,
+        f"{column.title} differs from {source.table.cell_name(source.line, None)} ({was}), which describes "
+        f"the same {ROW_NAMES[column.place]}. Correct one, or give the rows their own dates or a Variant each.",
+        index=new.at,
     )

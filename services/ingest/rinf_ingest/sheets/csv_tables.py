@@ -56,7 +56,7 @@ def csv_table(
         if (decoded := _in_code_page(data, state)) is None:
             unclear = "" if known else ", and its code page cannot be told"
             raise UnreadableError(
-                f"{name}, row {line}: the text is not {(known or 'utf-8').upper()}{unclear}. Save it as "
+                f"{name}, row {line}: the text is not {(known or 'utf-8').upper().removesuffix('-SIG')}{unclear}. Save it as "
                 "UTF-8, or name its encoding with the `encoding` option, such as windows-1250.",
                 line=line,
             ) from None

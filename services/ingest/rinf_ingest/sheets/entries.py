@@ -4,6 +4,7 @@ import re
 from datetime import date
 from itertools import zip_longest
 from typing import NamedTuple
+from unicodedata import normalize
 from urllib.parse import unquote
 
 from rinf_contracts.as_written import Days, Remainder, read_remainder
@@ -33,7 +34,7 @@ class Given(NamedTuple):
     """The entries of one parameter, and the first cell that they stand in."""
 
     entries: tuple[Node, ...]
-    index: int
+    at: int
 
     @property
     def first(self) -> str:
@@ -118,7 +119,7 @@ class RowReader:
                     continue
             for column, new in self._cells[key]:
                 old = given.get(column)
-                given[column] = Given(old.entries + new.entries, old.index) if old else new
+                given[column] = Given(old.entries + new.entries, old.at) if old else new
         with self._faults.at(self._table, line.number, None):
             _join_facets(given)
         return given
@@ -148,7 +149,7 @@ class RowReader:
                 self._remainders[place, text] = read_remainder(text, place)
             except InvalidRequestError:
                 raise InvalidRequestError(
-                    "The column As written is not as the export wrote it. Empty the cell: the row's values stay."
+                    "As written is not as the export wrote it. Empty the cell: the row's values stay."
                 ) from None
         return self._remainders[place, text]
 
@@ -188,14 +189,16 @@ def _join_facets(given: dict[Column, Given]) -> None:
             raise InvalidRequestError(f"{titles} must hold the same number of values.")
         values = zip(*(cell.entries for _, cell in found), strict=True)
         joined = (node(first.tag, **dict(pair for part in parts for pair in part.attrs)) for parts in values)
-        given[first] = Given(tuple(joined), found[0][1].index)
+        given[first] = Given(tuple(joined), found[0][1].at)
 
 
 def _add_track(given: dict[Column, Given], uri: str, index: int) -> None:
     """ERA's portal names a track only in its address: `track:LINE_START_TRACK_END`."""
     line, start, end = (given[column].first if column in given else "" for column in own_keys(Place.SECTION))
     shape = f"(?:.*[:/])?{re.escape(f'{line}_{start}')}_(.*)_{re.escape(end)}"
-    if not (found := re.fullmatch(shape, check_xml_text(unquote(uri[:1000])))):
+    if not (
+        found := re.fullmatch(normalize("NFC", shape), normalize("NFC", check_xml_text(unquote(uri[:1000]))))
+    ):
         raise InvalidRequestError(f"{uri[:200]!r} is not the address of a track of {line}, {start} to {end}.")
     (column,) = own_keys(Place.SECTION_TRACK)
     given.setdefault(column, Given((node(column.tag, Value=found[1]),), index))

@@ -87,8 +87,8 @@ def read_heading(text: str, edition: int | None) -> Heading:
     if not named:
         names = sorted({column.title for place in Place for column in columns_at(place)})
         raise InvalidRequestError(
-            f"No parameter is called {text!r}.{did_you_mean(text, names)} Head the column as in the template, "
-            "or `Notes` if it is not to be read."
+            f"No parameter is called {text!r}.{did_you_mean(text, names)} Head the column as in the "
+            "template, or `Notes` if it is not to be read."
         )
     return Heading(text, None, named)
 
@@ -118,8 +118,8 @@ def _numbered(number: str, edition: int | None, named: dict[Place, Columns]) -> 
     columns = columns_of_id(item.place, item.xml_id)
     if named and item.xml_id not in {c.parameter.xml_id for cs in named.values() for c in cs if c.parameter}:
         raise AmbiguousError(
-            f"In the {edition} edition, {number} is {_meaning(number, edition)}, but the heading names another "
-            "parameter. Is the edition right?"
+            f"In the {edition} edition, {number} is {_meaning(number, edition)}, but the heading names "
+            "another parameter. Is the edition right?"
         )
     return {item.place: named.get(item.place, columns)}
 

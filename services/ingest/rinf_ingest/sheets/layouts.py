@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from rinf_contracts.catalogue import Format
 from rinf_contracts.catalogue.spelling import squeeze
-from rinf_contracts.errors import AmbiguousError, InvalidRequestError
+from rinf_contracts.errors import InvalidRequestError
 from rinf_contracts.places import Place
 from rinf_contracts.sheets import columns as layout
-from rinf_contracts.sheets.columns import ROW_NAMES, key_columns, lineage, own_keys, sheet_name
+from rinf_contracts.sheets.columns import ROW_NAMES, lineage, own_keys, sheet_name
 from rinf_ingest.sheets.headings import TRACK_URI, Heading, is_heading, read_heading
 from rinf_ingest.sheets.tables import Faults, Line, Table
 
@@ -122,16 +122,13 @@ def _place_of(headings: list[Heading]) -> Place:
         raise InvalidRequestError(
             "The table needs a column Point, or the columns Line, Start point and End point."
         )
-    fitting = [place for place in keyed if _fits(place, headings)]
-    if not fitting:
-        best = max(keyed, key=lambda place: sum(bool(heading.columns_in(place)) for heading in headings))
-        odd = ", ".join(repr(h.text) for h in headings if not h.role and not h.columns_in(best))
+    # Only the sole track of a section and the rules of a point go without an id.
+    keyed = [p for p in keyed if p is Place.SECTION_TRACK or set(own_keys(p)) <= given(p)]
+    keyed.sort(key=lambda place: len(lineage(place)))
+    best = max(keyed, key=lambda place: sum(bool(heading.columns_in(place)) for heading in headings))
+    if odd := ", ".join(repr(h.text) for h in headings if not h.role and not h.columns_in(best)):
         raise InvalidRequestError(
-            f"The rows seem to be {sheet_name(best).lower()}, which have no {odd}. Use one sheet for each kind."
+            f"The rows seem to be {sheet_name(best).lower()}, which have no {odd}. Give each kind of row a "
+            "sheet of its own, with a column for its id: Track, Siding, Platform or Tunnel."
         )
-    fitting = [place for place in fitting if set(key_columns(place)) <= given(place)] or fitting
-    highest = [place for place in fitting if len(lineage(place)) == min(len(lineage(p)) for p in fitting)]
-    if len(highest) > 1:
-        kinds = " or ".join(sheet_name(place).lower() for place in highest)
-        raise AmbiguousError(f"The rows can be {kinds}. Add the column that names each: Track, Siding ...")
-    return highest[0]
+    return best

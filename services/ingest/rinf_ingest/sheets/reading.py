@@ -64,8 +64,8 @@ def _why_empty(parts: list[Parted]) -> str:
     if any(part.heading for part in parts):
         return "has headings, but no rows under them."
     return (
-        "is not RINF XML, Turtle or a table with known headings. A table needs a column Point, or the columns "
-        "Line, Start point and End point: see `rinf template`."
+        "is not RINF XML, Turtle or a table with known headings. A table needs a column Point, or the "
+        "columns Line, Start point and End point: see `rinf template`."
     )
 
 

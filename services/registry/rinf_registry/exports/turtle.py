@@ -8,7 +8,7 @@ from datetime import date
 from urllib.parse import quote
 
 from rinf_contracts.as_written import is_part, json_text, split, written_days
-from rinf_contracts.datasets import member_state, state_of
+from rinf_contracts.datasets import manager_of, member_state, state_of
 from rinf_contracts.elements import POINT_TAG, id_of, key_of, kind_of, managers, part_id
 from rinf_contracts.nodes import Node
 from rinf_contracts.periods import dated
@@ -30,13 +30,13 @@ def turtle(selection: Selection) -> Iterator[bytes]:
     elements: dict[str, list[Node]] = {}
     for dataset, period, element in (found for hit in selection.hits for found in hit.declarations):
         elements.setdefault(dataset, []).append(dated(element, period))
-    yield _OPENING.encode()
     for dataset, own in elements.items():
         header = selection.headers.get(dataset) or plain_header(state_of(dataset))
-        yield from _Writer(dataset, header).write(own)
+        yield from write_turtle(dataset, header, own)
 
 
 def write_turtle(dataset: str, header: Node, elements: list[Node]) -> Iterator[bytes]:
+    """Turtle may state its prefixes again, so several of these make one file."""
     yield _OPENING.encode()
     yield from _Writer(dataset, header).write(elements)
 
@@ -47,6 +47,7 @@ class _Writer:
         self._header: Node | None = header
         country = COUNTRY_OF_STATE.get(member_state(header))
         self._country: list[Statement] = [("era:inCountry", Term(country, IRI))] if country else []
+        self._own_code = [code for code in [manager_of(dataset)] if code]
         self._points: set[str] = set()
         self._addresses = Counter[str]()
         self._names: dict[Term, str] = {}
@@ -57,12 +58,12 @@ class _Writer:
         for element in elements:
             key = key_of(element)
             address = self._unique(f"{self._base}:{kind_of(key)}:{_escaped(id_of(key))}")
-            self._owner(element, address, [], managers(element)[:1])
+            self._owner(element, address, [], managers(element)[:1] or self._own_code)
             yield "".join(self._blocks).encode()
             self._blocks.clear()
 
-    def _owner(self, owner: Node, address: str, above: list[str], manager: list[str]) -> list[str]:
-        """Writes a point, section or part. Gives its address and those of the parts under it."""
+    def _owner(self, owner: Node, address: str, above: list[str], manager: list[str]) -> None:
+        """Writes a point, section or part. `above` holds the addresses of those that it lies in."""
         layout = LAYOUT_OF_TAG[owner.tag]
         parts = [child for child in owner.children if is_part(layout.place, child)]
         rules = [part for part in parts if LAYOUT_OF_TAG[part.tag].place is Place.POINT_RULES]
@@ -79,18 +80,15 @@ class _Writer:
             *(map(manager_statement, manager) if layout.manager_tag is None else ()),
             *(("era:isPartOf", Term(element, IRI)) for element in above[:1]),
         ]
-        below = []
         for part in (part for part in parts if part not in rules):
             inner = LAYOUT_OF_TAG[part.tag]
             own = self._unique(f"{address}/{inner.noun}:{_escaped(part_id(part))}")
-            below += self._owner(part, own, [*above, address], manager)
-            statements += [(_FROM_TRACK[CLASSES[inner.place]], Term(own, IRI))] if above else []
-        statements += [] if above else [("era:hasPart", Term(part, IRI)) for part in below]
+            self._owner(part, own, [*above, address], manager)
+            statements.append((_FROM_TRACK.get(CLASSES[inner.place], "era:hasPart"), Term(own, IRI)))
         statements += _rules(shown[0]) if shown else []
         self._block(
             f"<{address}>", [*statements, (AS_WRITTEN, string(remainder))] if remainder else statements
         )
-        return [address, *below]
 
     def _unique(self, address: str) -> str:
         """The second element or part with the same id ends in `;2`."""
@@ -128,7 +126,12 @@ class _Writer:
         kind = term.statements[0][1].text.partition(":")[2]
         digest = hashlib.sha256(repr(term).encode()).hexdigest()[:16]
         name = f"<{self._base}:{kind}:{digest}>"
-        self._block(name, term.statements)
+        # The shapes ask a manager of every infrastructure element, and these two count as such.
+        is_element = kind in ("KilometricPost", "PrimaryLocation")
+        self._block(
+            name,
+            [*term.statements, *map(manager_statement, self._own_code)] if is_element else term.statements,
+        )
         for body in term.all("era:roleOf"):
             self._blocks.append(f"{self._names[body]} era:role {name} .\n\n")
         return name
@@ -140,7 +143,7 @@ def _escaped(text: str) -> str:
 
 def _validity(owner: Node) -> list[Statement]:
     def instant(day: date | None) -> Term | None:
-        return day and resource("time:Instant", [("time:inXSDDate", Term(day.isoformat(), "xsd:date"))])
+        return resource("time:Instant", [("time:inXSDDate", Term(str(day), "xsd:date"))]) if day else None
 
     start, end = written_days(owner)
     ends = [("time:hasBeginning", instant(start)), ("time:hasEnd", instant(end))]
