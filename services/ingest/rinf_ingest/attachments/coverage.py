@@ -6,8 +6,7 @@ from typing import Literal
 import msgspec
 
 from rinf_contracts.attachments import EU_LANGUAGES, IN_TWO_LANGUAGES, Shelf, name_key, references
-from rinf_contracts.catalogue import Parameter
-from rinf_contracts.catalogue.entries import numbered
+from rinf_contracts.catalogue import Parameter, catalogue
 from rinf_contracts.elements import NETWORK_KINDS
 from rinf_contracts.findings import Finding, Occurrence, Severity
 from rinf_contracts.records import Record
@@ -87,7 +86,7 @@ def _reference(
 
 
 def _finding(problem: Problem, number: str, occurrences: list[Occurrence]) -> Finding:
-    parameter = numbered(number)
+    (parameter,) = catalogue().find(number)
     return Finding(
         code=problem,
         severity=Severity.WARNING,
