@@ -116,6 +116,10 @@ def test_a_gap_between_two_networks_names_the_one_that_has_lapsed():
     assert "Nothing is in force for NL-1 on 2026-06-01" in register.plan().notice
 
 
+def test_sections_with_an_end_missing_do_not_meet():
+    assert Register([*triangle(), line("A", "", 1), line("", "C", 1)]).way() == "ABC"
+
+
 def test_an_empty_register_says_so():
     assert "no data" in Register([]).route().notice
 

@@ -66,6 +66,9 @@ def _permanent(snapshot: Snapshot, key: str, day: date) -> Section | None:
     if not declarations:
         return None
     identity = section_id(declarations[0][1])
+    if not (identity.start and identity.end):
+        # Or all sections with an end missing would meet there.
+        return None
     lengths = [km for _, node in declarations if (km := length_km(node)) is not None and km >= 0]
     if len(lengths) == len(declarations):
         return Section(key, identity, declarations, max(lengths), max(lengths))
