@@ -18,7 +18,7 @@ from rinf_contracts.snapshot import Snapshot
 if TYPE_CHECKING:
     from rinf_ingest.service import IngestService
 
-T = TypeVar("T", bound=Overlay)
+T = TypeVar("T")
 
 
 class Submitted(msgspec.Struct, frozen=True):

@@ -150,6 +150,6 @@ def _conflict(column: Column, new: Given, old: tuple[Node, ...], source: Reading
     was = cell_text(column, _plain(column, old))[:80]
     return AmbiguousError(
         f"{column.title} differs from {source.table.cell_name(source.line, None)} ({was}), which describes "
-        f"the same {ROW_NAMES[column.place]}. Correct one, or give the rows their own dates or a Variant each.",
+        f"the same {ROW_NAMES[column.place]}. Correct one, or give each row its own dates or Variant.",
         index=new.at,
     )

@@ -54,10 +54,10 @@ def csv_table(
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         state = None if known else member_state(_table(data.decode("latin-1"), name, max_bytes))
         if (decoded := _in_code_page(data, state)) is None:
-            unclear = "" if known else ", and its code page cannot be told"
+            what = known.upper().removesuffix("-SIG") if known else "UTF-8, and its code page cannot be told"
             raise UnreadableError(
-                f"{name}, row {line}: the text is not {(known or 'utf-8').upper().removesuffix('-SIG')}{unclear}. Save it as "
-                "UTF-8, or name its encoding with the `encoding` option, such as windows-1250.",
+                f"{name}, row {line}: the text is not {what}. Save it as UTF-8, or name its encoding with "
+                "the `encoding` option, such as windows-1250.",
                 line=line,
             ) from None
         text = decoded
