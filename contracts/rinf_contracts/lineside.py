@@ -49,7 +49,7 @@ LinesideKind = Literal[
 Label = Annotated[str, msgspec.Meta(max_length=200)]
 
 # The fields that a kind must have, and those that it may have besides `name`, `type` and `end_km`.
-_NEEDED: dict[str, tuple[str, ...]] = {
+NEEDED_FIELDS: dict[str, tuple[str, ...]] = {
     "balise_group": ("nid_bg",),
     "signal": ("name",),
     "neutral_section": ("end_km",),
@@ -63,7 +63,7 @@ _NEEDED: dict[str, tuple[str, ...]] = {
     "tunnel": ("end_km",),
     "bridge": ("end_km",),
 }
-_OWN_FIELDS = {
+OWN_FIELDS = {
     "balise_group": ("nid_bg", "nid_c", "beside"),
     "signal": ("release_speed_kmh", "usable_length_m"),
     "kilometre_jump": ("next_km",),
@@ -107,9 +107,11 @@ class LinesideItem(Overlay, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if missing := [name for name in _NEEDED.get(self.kind, ()) if getattr(self, name) in (None, "")]:
+        if missing := [
+            name for name in NEEDED_FIELDS.get(self.kind, ()) if getattr(self, name) in (None, "")
+        ]:
             raise ValueError(f"a {self.kind} needs {', '.join(f'`{name}`' for name in missing)}")
-        for kind, names in _OWN_FIELDS.items():
+        for kind, names in OWN_FIELDS.items():
             for name in names if kind != self.kind else ():
                 if getattr(self, name) is not None:
                     raise ValueError(f"`{name}` is for a {kind}, not a {self.kind}")

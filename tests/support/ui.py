@@ -71,6 +71,7 @@ def new_page(browser, width=1440, height=900):
     """In a context of its own, so with no cookies."""
     page = browser.new_context(viewport={"width": width, "height": height}).new_page()
     page.set_default_timeout(PATIENCE_MS)
+    page.add_init_script("performance.setResourceTimingBufferSize(2000)")
     return page
 
 

@@ -40,7 +40,7 @@ class Camera(NamedTuple):
     height_px: int = 700
     # How far to the left of the middle the subject stands, to leave room for a panel.
     shift_px: int = 0
-    closest_zoom: float = 11
+    closest_zoom: float = 10
 
     def view_state(self) -> Any:
         west, south, east, north = self.bounds
@@ -160,6 +160,7 @@ def _lines(layer_id: str, data: object, *, pickable: bool) -> Any:
         get_dash_array="d",
         width_units=String("pixels"),
         joint_rounded=True,
+        antialiasing=True,
         extensions=_DASHES,
         pickable=pickable,
     )
@@ -236,6 +237,7 @@ def _text(layer_id: str, data: object, **more: object) -> Any:
         get_text="t",
         character_set=String("auto"),
         font_family=_FONT,
+        font_settings={"fontSize": 26},
         pickable=False,
         **more,
     )
@@ -246,16 +248,16 @@ def _labels(url: str, pins: Sequence[object]) -> Any:
         "labels",
         url,
         get_size=12,
-        get_color=[*_INK, 150 if pins else 235],
-        font_weight=500,
-        font_settings={"sdf": True, "radius": 16, "buffer": 10},
-        outline_width=5,
-        outline_color=[255, 255, 255, 230],
+        get_color=[*_INK, 170 if pins else 255],
         get_alignment_baseline=String("bottom"),
-        get_pixel_offset=[0, -4],
+        get_pixel_offset=[0, -6],
+        background=True,
+        get_background_color=[251, 251, 248, 170],
+        background_padding=[2, 0],
         extensions=[{"@@type": "CollisionFilterExtension"}],
         get_collision_priority="r",
-        collision_test_props={"sizeScale": 2.6},
+        # A name is shown where its own padded background is uppermost at its point.
+        collision_test_props={"padding": [42, 16, 42, 30]},
     )
 
 

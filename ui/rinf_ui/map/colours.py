@@ -11,7 +11,7 @@ from rinf_ui.client import Json
 
 class Style(NamedTuple):
     colour: str
-    width_px: float = 2.4
+    width_px: float = 2.8
     # Dash and gap, in widths. (0, 0) is a solid line.
     dash: tuple[float, float] = (0, 0)
 
@@ -80,7 +80,7 @@ def styles_of(theme: Json) -> list[Style]:
             styles.append(next(map(Style, spare), OTHER))
         elif theme["ordered"]:
             share = entry["step"] / max(1, theme["steps"] - 1)
-            styles.append(Style(on_scale(share), 1.8 + 1.4 * share))
+            styles.append(Style(on_scale(share), 2 + 1.8 * share))
         else:
             styles.append(Style(_KINDS[entry["step"]]))
     return styles

@@ -92,7 +92,7 @@ def _points(view: View) -> Iterator[Json]:
             "p": point["position"],
             "k": point_key(point["id"]),
             "t": f"{point['name']}\n{point['type']} · {point['id']}{value}",
-            "r": int(float(f"{36_000 / math.sqrt(rank + 30):.2g}")),
+            "r": int(float(f"{22_000 / math.sqrt(rank + 15):.2g}")),
             "c": style.rgb,
         }
         for rank, (point, style, value) in enumerate(_ranked_points(view))

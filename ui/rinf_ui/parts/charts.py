@@ -28,13 +28,13 @@ def strip(route: Json) -> None:
             "to": end,
             "Section": f"{section['from_name']} – {section['to_name']}",
             "Line speed": section["properties"].get("max_speed_kmh"),
-            "Permitted": section["permitted_speed_kmh"] or section["properties"].get("max_speed_kmh"),
+            "Permitted": None if section["blocked"] else section["permitted_speed_kmh"],
         }
         for section, start, end in pieces
     ]
     bars = [
         {
-            "mark": {"type": "rect", "color": colour},
+            "mark": {"type": "rect", "color": colour, "stroke": colour},
             "encoding": {
                 "x": x,
                 "x2": {"field": "to"},
@@ -43,7 +43,7 @@ def strip(route: Json) -> None:
                 "tooltip": [{"field": name} for name in ("Section", "Line speed", "Permitted")],
             },
         }
-        for field, colour in (("Line speed", "#c5d7ea"), ("Permitted", "#3f78b3"))
+        for field, colour in (("Line speed", "#dbe5f0"), ("Permitted", "#7fa9d4"))
     ]
     title = {
         "text": "Permitted speed in km/h, with the line speed behind it",

@@ -22,6 +22,7 @@ _GROUPS = {
     "1.1.1.4.": "Rules and restrictions",
 }
 _HISTORY_SHOWN = 30
+_Row = tuple[Markup, Markup]
 
 
 def fetch(reference: str, moment: Moment) -> Json:
@@ -62,18 +63,21 @@ def show(element: Json, moment: Moment) -> None:
 
 def part(content: Json, documents: Sequence[Json] = (), *, opened: bool = False) -> Markup:
     """A point or section with its tracks, tunnels, platforms and sidings."""
-    groups: dict[str, list[tuple[object, object]]] = {}
+    groups: dict[str, list[_Row]] = {group: [] for group in ("", *_GROUPS.values())}
+    ruled_out: list[_Row] = []
     for parameter in content["parameters"]:
         number = parameter["number"] or ""
         group = _GROUPS.get(number[:8], "") if content["place"] == "section_track" else ""
         name = EMPTY.join([parameter["name"], " ", tag("small", number)])
         is_document = catalogue.parameters().get(number, {}).get("document", False)
         shown = lines(_value(value, documents if is_document else ()) for value in parameter["values"])
-        groups.setdefault(group, []).append((name, shown))
-    tables = (
-        (tag("h4", group) if group else EMPTY) + tag("div", table(("", ""), rows), css="values")
-        for group, rows in sorted(groups.items(), key=lambda item: ["", *_GROUPS.values()].index(item[0]))
-    )
+        applies = any(value["applicable"] != "N" for value in parameter["values"])
+        (groups[group] if applies else ruled_out).append((name, shown))
+    tables = [
+        (tag("h4", group) if group else EMPTY) + _values(rows) for group, rows in groups.items() if rows
+    ]
+    if ruled_out:
+        tables.append(folded(muted(f"Not applicable ({len(ruled_out)})"), _values(ruled_out)))
     below = [
         folded(_name(each), part(each, documents), opened=opened and place == 0)
         for place, each in enumerate(content["parts"])
@@ -82,6 +86,10 @@ def part(content: Json, documents: Sequence[Json] = (), *, opened: bool = False)
     if opened and content["place"] == "section":
         return folded("Section", own) + EMPTY.join(below)
     return EMPTY.join([own, *below] if opened else [*below, own])
+
+
+def _values(rows: Sequence[_Row]) -> Markup:
+    return tag("div", table(("", ""), rows), css="values")
 
 
 def _name(content: Json) -> Markup:
@@ -133,7 +141,8 @@ def _data(element: Json, moment: Moment) -> None:
         alert("warning", overlays.what(restriction), overlays.when(restriction))
     documents = api().items("/v1/documents", **asked)
     for declaration in element["declarations"]:
-        source = tag("p", f"As published in {declaration['dataset']}, {words.days(declaration)}", css="muted")
+        days = f", {words.days(declaration)}".removesuffix(", always")
+        source = tag("p", f"As published in {declaration['dataset']}{days}", css="muted")
         write(source, part(declaration["content"], documents, opened=True))
 
 

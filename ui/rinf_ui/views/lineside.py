@@ -4,7 +4,7 @@ from typing import get_args
 
 import streamlit as st
 
-from rinf_contracts.lineside import _NEEDED, _OWN_FIELDS, LinesideKind
+from rinf_contracts.lineside import NEEDED_FIELDS, OWN_FIELDS, LinesideKind
 from rinf_ui import links, words
 from rinf_ui.client import Json, Upload, given, segment
 from rinf_ui.markup import attempt, empty, tag, write
@@ -60,8 +60,8 @@ def show() -> None:
 def _form(chosen: Json, moment: time.Moment) -> None:
     kind = st.selectbox("Kind of item", get_args(LinesideKind), format_func=words.label)
     item: Json = {"kind": kind, **own_elements.address(chosen), **own_elements.track_and_direction(chosen)}
-    needed = ["km", *(name for name in _NEEDED.get(kind, ()) if name != "section")]
-    names = ["km", "end_km", "name", "type", *_OWN_FIELDS.get(kind, ())]
+    needed = ["km", *(name for name in NEEDED_FIELDS.get(kind, ()) if name != "section")]
+    names = ["km", "end_km", "name", "type", *OWN_FIELDS.get(kind, ())]
     columns = st.columns(2)
     for place, name in enumerate(names):
         hint = "Needed" if name in needed else "Optional"

@@ -158,7 +158,7 @@ def _camera(found: Network, bounds: Bounds, filters: Filters) -> canvas.Camera:
     if near := bounds_of(found.line(focus or "") or (area.outline() if fresh else ())):
         state["camera"] = region, canvas.Camera(near, 600, 620, shift_px=140)
     elif fresh or state.get("camera", [None])[0] != region:
-        state["camera"] = region, canvas.Camera(bounds, 1100, shift_px=-110)
+        state["camera"] = region, canvas.Camera(bounds, 1150, 740, shift_px=-110)
     camera: canvas.Camera = state["camera"][1]
     return camera
 

@@ -60,8 +60,6 @@ def show() -> None:
             keys = [colours.Key(words.VERDICTS[v][0], style) for v, style in styles.items() if v in seen]
             canvas.legend("Reach", [*keys, colours.Key("Out of reach", colours.BACKDROP)])
     fields = ("length_km", "open_km", "unknown_km", "reachable_km", "reachable_percent")
-    if rows := [
-        (n["dataset"], n["manager"], *(float(n[f]) for f in fields)) for n in answer.get("networks", ())
-    ]:
+    if rows := [(n["dataset"], *(float(n[f]) for f in fields)) for n in answer.get("networks", ())]:
         columns = ("Length (km)", "Open to it (km)", "Unknown (km)", "Within reach (km)", "Within reach (%)")
-        write(table(("Dataset", "Manager", *columns), sorted(rows, key=lambda row: (-row[5], -row[2]))))
+        write(table(("Dataset", *columns), sorted(rows, key=lambda row: (-row[4], -row[1]))))

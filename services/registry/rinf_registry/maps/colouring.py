@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
+from msgspec.structs import replace
+
 from rinf_contracts.catalogue import Format, catalogue
 from rinf_contracts.elements import length_km
 from rinf_contracts.nodes import Node
@@ -113,7 +115,10 @@ def _mark(theme: Theme, entries: Sequence[Entry]) -> Mark:
     given, said = _given(entries), {entry.value.applicable for entry in entries}
     first = [entry for entry in entries if entry.id == theme.xml_ids[0]]
     shown = first if _given(first) or not given else given
-    text = "; ".join(dict.fromkeys(in_words([entry.value]) for entry in shown or entries)) or "not given"
+    text = (
+        "; ".join(dict.fromkeys(in_words([replace(entry.value, set=None)]) for entry in shown or entries))
+        or "not given"
+    )
     text = text if len(text) <= _LONGEST_TEXT else f"{text[: _LONGEST_TEXT - 1]}…"
     if given:
         return Mark(theme.classify(given)[:_LONGEST_TEXT], "value", text)
