@@ -2,12 +2,13 @@
 
 import re
 import zipfile
+from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from rinf_contracts.decoding import marked_encoding
-from rinf_contracts.errors import UnreadableError
+from rinf_contracts.errors import LimitError, UnreadableError
 from rinf_contracts.xml_reader import read_xml
 from rinf_ingest.archives import Progress, open_xml
 from rinf_ingest.documents import Document
@@ -15,6 +16,8 @@ from rinf_ingest.read_options import ReadOptions
 
 __all__ = ["Incoming", "ReadOptions", "read_document"]
 
+# Sheets and Turtle are held in memory whole, and XML is not.
+MAX_WHOLE_FILE_MB = 256
 _OLE_MAGIC = b"\xd0\xcf\x11\xe0"
 _TURTLE = re.compile(
     r"(?:\s*+#[^\r\n]*+)*+\s*+(?:@(?:prefix|base|version)\s|(?i:prefix\s+[\w.-]*:|base\s+<)|_:\w|<(?:https?|urn):)"
@@ -31,26 +34,36 @@ class Incoming(NamedTuple):
 def read_document(
     incoming: Incoming, options: ReadOptions, max_bytes: int, progress: Progress | None = None
 ) -> Document:
+    whole_bytes = min(max_bytes, MAX_WHOLE_FILE_MB << 20)
     # The readers of sheets and Turtle are imported where they are needed, so that XML starts fast.
     if is_workbook(incoming):
         from rinf_ingest.sheets.reading import read_xlsx
 
         with incoming.path.open("rb") as file:
-            return read_xlsx(file, incoming.name, options, max_bytes)
+            return read_xlsx(file, incoming.name, options, whole_bytes)
     with open_xml(incoming.path, incoming.name, max_bytes, progress) as content:
         head = next(content.chunks, b"")
         chunks = chain([head] if head else [], content.chunks)
         kind = _kind_of(head, content.name)
         if kind == "xml":
             return Document(*read_xml(chunks, content.name, options.encoding))
-        data = b"".join(chunks)
+        data = _whole(chunks, content.name, whole_bytes)
     if kind == "turtle":
         from rinf_ingest.rdf.reading import read_turtle
 
         return read_turtle(data, content.name, options)
     from rinf_ingest.sheets.reading import read_csv
 
-    return read_csv(data, content.name, options, max_bytes)
+    return read_csv(data, content.name, options, whole_bytes)
+
+
+def _whole(chunks: Iterable[bytes], name: str, max_bytes: int) -> bytes:
+    data = bytearray()
+    for chunk in chunks:
+        data += chunk
+        if len(data) > max_bytes:
+            raise LimitError(f"{name} is larger than {max_bytes >> 20:,} MB, the limit for CSV and Turtle.")
+    return bytes(data)
 
 
 def is_workbook(incoming: Incoming) -> bool:

@@ -93,7 +93,8 @@ def test_sparql_counts_what_the_register_holds(store, elements):
 def test_sparql_finds_each_points_name_and_position(store, elements):
     found = rows(
         store,
-        "SELECT ?id ?name ?x ?y { ?p era:uopid ?id ; era:opName ?name ; geo:hasGeometry [ wgs:long ?x ; wgs:lat ?y ] }",
+        "SELECT ?id ?name ?x ?y { ?p era:uopid ?id ; era:opName ?name ; "
+        "geo:hasGeometry [ wgs:long ?x ; wgs:lat ?y ] }",
     )
     points = [element for element in elements if element.tag == "OperationalPoint"]
     assert {(*row[:2], (float(row[2]), float(row[3]))) for row in found} == {

@@ -1,5 +1,6 @@
 """Sheets as people save them."""
 
+import gzip
 import io
 import re
 import zipfile
@@ -298,3 +299,10 @@ def test_a_small_workbook_that_unpacks_without_end_is_refused(tmp_path, part, ol
 def test_a_workbook_with_a_dtd_or_of_another_kind_is_refused(tmp_path):
     assert "DTD" in refusal(tmp_path, with_part(SHEET, lambda xml: b"<!DOCTYPE a []>" + xml), "a.xlsx")
     assert "Save it as xlsx" in refusal(tmp_path, b"\xd0\xcf\x11\xe0" + bytes(600), "a.xls")
+
+
+def test_a_gzipped_table_is_read_but_not_without_end(tmp_path, monkeypatch):
+    monkeypatch.setattr("rinf_ingest.readers.MAX_WHOLE_FILE_MB", 1)
+    assert len(read(tmp_path, gzip.compress(POINTS.encode()), "a.csv.gz").elements) == 1
+    with pytest.raises(LimitError, match="larger than 1 MB"):
+        read(tmp_path, gzip.compress(POINTS.encode() + b"\n" * (1 << 20)), "a.csv.gz")

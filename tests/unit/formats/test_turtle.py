@@ -21,20 +21,24 @@ FOREIGN = """
 :alfa a era:OperationalPoint ; era:uopid "ATA" ; era:opName "Älfa"@de ; era:opType <op-types/10> ;
   era:netReference [
     geo:hasGeometry [ geo:asWKT "<http://www.opengis.net/def/crs/EPSG/0/4326> POINT (48.2 16.3)" ] ;
-    era:hasLrsCoordinate [ era:offsetFromKilometricPost 3.75e1 ; era:kmPost [ era:kilometer 12 ; era:hasLRS :l ] ] ] ;
+    era:hasLrsCoordinate [ era:offsetFromKilometricPost 3.75e1 ;
+      era:kmPost [ era:kilometer 12 ; era:hasLRS :l ] ] ] ;
   era:hasPart [ a era:PlatformEdge ; era:platformId "2" ] .
 :l era:lineId "101" .
 :s a era:SectionOfLine ; era:nationalLine :l ; era:opStart :alfa ; era:opEnd :EU00033 ; era:belongsTo :all ;
-  era:inCountry <http://publications.europa.eu/resource/authority/country/AUT> ; era:lengthOfSectionOfLine 1.25E1 ;
+  era:inCountry <http://publications.europa.eu/resource/authority/country/AUT> ;
+  era:lengthOfSectionOfLine 1.25E1 ;
   era:validity [ time:hasBeginning [ time:inXSDDateTimeStamp "2024-01-01T00:00:00Z" ] ] .
 :all era:infrastructureManager [ era:roleOf [ era:organisationCode "0081" ] ] .
 :main era:subsetOf :all ; era:maximumPermittedSpeed 160 ; era:wheelSetGauge <nominal-track-gauges/rinf/30> .
-:t a era:RunningTrack ; era:isPartOf :s ; era:belongsTo :main ; era:trackId "1" ; era:maximumPermittedSpeed "080" ;
+:t a era:RunningTrack ; era:isPartOf :s ; era:belongsTo :main ; era:trackId "1" ;
+  era:maximumPermittedSpeed "080" ;
   era:hasBallast "1"^^xsd:boolean ; era:notYetAvailable era:gaugingProfile ;
   era:lineCategory <line-category/rinf/40> ;
   era:trackLoadCapability [ era:loadCapabilityLineCategory <load-capability-line-categories/90> ;
     era:loadCapabilitySpeed 100 ] ;
-  era:contactLineSystem [ era:energySupplySystem <energy-supply-systems/rinf/AC20> ; era:maxTrainCurrent 600 ],
+  era:contactLineSystem
+    [ era:energySupplySystem <energy-supply-systems/rinf/AC20> ; era:maxTrainCurrent 600 ],
     [ era:energySupplySystem <energy-supply-systems/rinf/DC30> ] ;
   era:conditionalRegenerativeBrake <regenerative-braking/20> ; :colour "green" .
 :tunnel a era:Tunnel ; era:isPartOf :t ; era:tunnelIdentification "Berg" ; era:lengthOfTunnel 800.0 .
