@@ -7,6 +7,7 @@ import httpx
 import pytest
 
 from rinf_cli.demo import NOTE
+from rinf_cli.demo.loading import STEPS
 from rinf_cli.main import run
 from tests.support.network import line_of_three, write_file
 from tests.support.system import (
@@ -82,7 +83,7 @@ def test_loading_again_writes_nothing(copy):
     assert head(copy) == before > len(DATASETS)
 
 
-@pytest.mark.parametrize("step", ["changes", "vehicles"])
+@pytest.mark.parametrize("step", list(STEPS)[1:])
 def test_a_step_that_was_cut_short_runs_again_without_doubling_anything(copy, step):
     progress, before = json.loads((copy / "demo.json").read_bytes()), head(copy)
     progress["done"].remove(step)

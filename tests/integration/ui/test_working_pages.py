@@ -68,7 +68,7 @@ def test_a_value_that_breaks_its_format_cannot_be_published(register):
 
 
 def test_a_file_is_published_only_once_it_is_confirmed(register):
-    content = b"".join(full_file("9906")).replace(b'<OPName Value="', b'<OPName Value="Old ', 1)
+    content = full_file("9906").replace(b'<OPName Value="', b'<OPName Value="Old ', 1)
     head = register.get("/v1/revisions")["total"]
     app = upload(opened("upload", register.token("national-entity")), "branch.xml", content)
     assert "Differences" in text(app)
@@ -106,8 +106,7 @@ def test_a_lineside_item_is_added(register):
 def test_a_document_is_opened_from_the_parameter_that_names_it(register):
     manager, key = register.token("manager"), key_of("DEMO-109", "Benešov", "Tábor")
     edit = opened("edit", manager, element=key, parameter="1.1.1.1.6.4")
-    kind = "multiselect" if [m for m in edit.multiselect if m.label.startswith("New value")] else "text_input"
-    press(fill(edit, kind, "New value", ["brakes.txt"] if kind == "multiselect" else "brakes.txt"), "Publish")
+    press(fill(edit, "multiselect", "New value", ["brakes.txt"]), "Publish")
     app = opened("documents", manager)
     assert "Not uploaded" in text(app)
     app = fill(upload(app, "brakes.txt", b"Brake gently."), "multiselect", "Languages", ["en"])
