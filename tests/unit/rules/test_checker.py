@@ -203,3 +203,33 @@ def test_the_table_of_rules_in_the_manual_is_current():
     page = (ROOT / "docs/compatibility.md").read_text(encoding="utf-8")
     assert "| Wheel diameter |" in page
     assert page == with_table(page), "run: python -m rinf_route.rules.reference docs/compatibility.md"
+
+
+def test_a_vehicle_that_gives_no_value_does_not_hide_what_the_others_cannot_do():
+    silent = {"track_gauges_mm": None, "max_speed_kmh": None, "hauled": True}
+    mixed = train(({}, {}), (silent, {}), max_speed_kmh=100)
+    assert faults(on_track(mixed))["track_gauge"] == "unknown"
+    assert faults(on_track(mixed, ITP_NomGauge="40"))["track_gauge"] == "incompatible"
+    assert (faults(on_track(mixed))["speed"], on_track(mixed).speed_kmh) == ("unknown", 100)
+
+
+def test_a_train_runs_on_one_gauge_that_all_its_vehicles_have():
+    mixed = train(({"track_gauges_mm": [1435, 1520]}, {}), ({"track_gauges_mm": [1435, 1668]}, {}))
+    assert faults(on_track(mixed, ITP_NomGauge=["40", "70"]))["track_gauge"] == "incompatible"
+
+
+def test_a_train_cannot_claim_a_wider_spacing_of_pantographs_than_its_own_unit_has():
+    close = {"pantograph_spacing_m": 79}
+    assert faults(on_track(train((close, {})))) == {"raised_pantographs": "conditional"}
+    assert faults(on_track(train((close, {"count": 2, "raised_pantographs": 1})))) == {}
+
+
+@pytest.mark.parametrize("gauge", [entry("ITP_NomGauge", "999"), entry("ITP_NomGauge", "NYA", (1, "30"))])
+def test_a_link_whose_only_value_cannot_be_used_is_not_passed_unchecked(gauge):
+    link = track("1", gauge, IPP_MaxSpeed=[], ITP_NomGauge=[], IPP_LoadCap=[])
+    assert Checker(unit()).track(link, forward=True, link=True).verdict == "unknown"
+
+
+def test_a_value_in_a_set_that_names_no_supply_is_not_passed_over():
+    stray = entry("ECS_MinWireHeight", "4.50", in_set="other")
+    assert faults(on_track(unit(), stray)) == {"wire_height": "unknown"}

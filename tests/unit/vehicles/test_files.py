@@ -134,6 +134,19 @@ def test_an_eratv_value_that_cannot_be_read_stays_not_given_and_is_listed(row):
 
 
 @pytest.mark.real_data
+def test_an_eratv_wagon_counts_as_fully_loaded_and_another_type_as_its_lightest_category():
+    categories = ("4.5.1.1", *(("", name, "") for name in ("B2", "C2", "D2")))
+    assert eratv(categories).vehicle.line_category == "B2"
+    wagon = eratv(("1.4", ("", "Freight wagons", "")), categories)
+    assert (wagon.vehicle.line_category, wagon.assumed[0].code) == ("D2", "4.5.1.1")
+
+
+def test_an_eratv_speed_on_the_vehicles_own_power_is_not_lost():
+    speeds = ("1435mm / DC 3kV / LS", "160", "km/h"), ("1435mm / Autonomous / LS", "100", "km/h")
+    (limit,) = eratv(("4.1.2.1", *speeds)).vehicle.speed_limits
+    assert limit == SpeedLimit(max_speed_kmh=100, train_protection="LS")
+
+
 def test_the_older_eratv_layout_keeps_values_by_configuration():
     reading = load_reading(shared("rinf-data/vehicles/VehicleType_11-057-0018-9-001_PUBLISHED.xml"))
     vehicle, direct = reading.vehicle, reading.vehicle.pantograph("DC 3kV")

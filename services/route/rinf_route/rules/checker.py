@@ -99,7 +99,7 @@ class Checker:
         etcs_out: bool = False,
     ) -> Check:
         """A running track with its tunnels. `gauge_mm` is the gauge that the vehicle is set to there."""
-        if link and not any(given.values for part in all_parts(track) for given in _readings(part).values()):
+        if link and not any(given.written for part in all_parts(track) for given in _readings(part).values()):
             return _PASSABLE
         question = {FORWARD: forward, GAUGE_MM: gauge_mm, ETCS_OUT: etcs_out}
         return Check.of((*self._apply(track, question), *self._named(track.all("SOLTunnel"))))

@@ -34,7 +34,9 @@ def fire_category(vehicle: Vehicle, required: Given, length: Given) -> Finding:
     pair = Pair(own or NOT_GIVEN, required.words)
     needed = max((_FIRE_RANK[label] for label in required.labels), default=0)
     if required.not_applicable and (length.incomplete or max(length.amounts) >= LONG_TUNNEL_M):
-        finding = pair._replace(track=f"not applicable, length {length.words}").unknown(manager=True)
+        finding = pair._replace(track=f"not applicable, length {length.words}").unknown(
+            manager=True, why="A tunnel that may be 1 km or longer needs a category."
+        )
     elif not required.gap and not needed:
         finding = pair.not_applicable()
     elif own and _FIRE_RANK[own] < needed:
@@ -55,7 +57,8 @@ def national_fire_category(vehicle: Vehicle, required: Given) -> Finding:
     if required.not_applicable:
         finding = pair.not_applicable()
     elif required.gap or not has:
-        finding = pair.unknown(vehicle=not has, manager=required.gap)
+        why = "The wordings differ: compare them yourself." if own and not has else None
+        finding = pair.unknown(vehicle=not has, manager=required.gap, why=why)
     else:
         finding = pair.compatible()
     return _for_passengers(vehicle, finding)

@@ -4,7 +4,7 @@ from rinf_contracts import values
 from rinf_contracts.places import Place
 from rinf_contracts.vehicles import Vehicle
 from rinf_route.rules.given import Given
-from rinf_route.rules.rule import GAUGE_MM, Finding, Pair, Scope, amount, bounded, listed, rule
+from rinf_route.rules.rule import GAUGE_MM, Finding, Pair, amount, bounded, listed, rule
 
 _TRACKS = (Place.SECTION_TRACK, Place.POINT_TRACK)
 _FITS_IN = {
@@ -76,11 +76,11 @@ def gauge_points(vehicle: Vehicle, places: Given, drawings: Given) -> Finding:
     "ITP_NomGauge",
     GAUGE_MM,
     at=_TRACKS,
-    scope=Scope.TRAIN,
     leaves="Whether a changeover facility (1.2.0.0.0.4.1) is of the vehicle's type.",
 )
 def track_gauge(vehicle: Vehicle, gauges: Given, running_on_mm: int | None) -> Finding:
-    """The vehicle and the track share a gauge. A route changes gauge only at a changeover facility."""
+    """The track has a gauge that all the vehicles share. A route changes gauge only at a changeover
+    facility."""
     own = vehicle.track_gauges_mm
     if own and running_on_mm:
         own = tuple(gauge for gauge in own if gauge == running_on_mm)

@@ -23,6 +23,8 @@ class Entry(NamedTuple):
     words: str
     applicable: bool = True
     set: str = ""
+    # Whether the file gives a value at all, be it unreadable or a placeholder.
+    written: bool = False
     # The kilometres of its location points, and what it becomes at each.
     kilometres: tuple[str, ...] = ()
     further: tuple["Entry", ...] = ()
@@ -48,6 +50,10 @@ class Given:
         self.not_applicable = not self.gap and not self.values
         # For a parameter that every track has, "not applicable" tells nothing either.
         self.incomplete = self.gap or not self.values
+
+    @cached_property
+    def written(self) -> bool:
+        return any(one.written for entry in self.entries for one in (entry, *entry.further))
 
     @cached_property
     def words(self) -> str:
@@ -163,7 +169,8 @@ def _entry(node: Node) -> Entry:
     elif mark == "N":
         entry = Entry(None, "not applicable", applicable=False, set=name)
     else:
-        entry = Entry(None, "not yet available" if mark else "applicability unreadable", set=name)
+        words = "not yet available" if mark else "applicability unreadable"
+        entry = Entry(None, words, set=name, written=not mark and bool(node.get("Value")))
     if not (points := node.all("LocationPoint")):
         return entry
     kilometres = tuple(point.get("Kilometer") or "?" for point in points)
@@ -177,10 +184,10 @@ def _value(parameter: Parameter | None, node: Node, name: str, where: str = "") 
         return Entry(None, f"no value{where}", set=name)
     # Profiles are long and rarely repeat, and no outcome shows one whole.
     if parameter.format is Format.GRADIENT_PROFILE and _gradients(written):
-        return Entry(written, "a profile", set=name)
+        return Entry(written, "a profile", set=name, written=True)
     words = values.describe(parameter, written) + where
     if values.problem(parameter, written):
-        return Entry(None, words, set=name)
+        return Entry(None, words, set=name, written=True)
     if values.is_placeholder(parameter, written) or written.lower() in _EMPTY_TEXTS:
-        return Entry(None, f"{words} (implausible)", set=name)
-    return Entry(written, words, set=name)
+        return Entry(None, f"{words} (implausible)", set=name, written=True)
+    return Entry(written, words, set=name, written=True)

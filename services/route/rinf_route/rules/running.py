@@ -15,6 +15,7 @@ from rinf_route.rules.rule import (
     listed,
     rule,
     running_speed_kmh,
+    stated,
     where_required,
 )
 
@@ -113,7 +114,9 @@ def temperature(vehicle: Vehicle, ranges: Given) -> Finding:
 def severe_climate(vehicle: Vehicle, severe: Given) -> Finding:
     """Severe snow, ice and hail are a condition for a vehicle that is not built for them."""
     condition = "Agree restrictions for severe snow, ice and hail with the manager."
-    return where_required(vehicle.severe_climate, severe, condition=condition)
+    finding = where_required(vehicle.severe_climate, severe, condition=condition)
+    own = stated(vehicle.severe_climate, "built for it", "not built for it")
+    return finding._replace(vehicle_value=own, track_value=f"severe: {severe.words}")
 
 
 @rule(

@@ -24,6 +24,7 @@ class Supplies(NamedTuple):
     # Some set lacks its contact line or its voltage, so the track may have a further system.
     gap: bool
     words: str
+    sets: frozenset[str]
 
 
 @lru_cache(maxsize=4096)
@@ -45,7 +46,7 @@ def supplies_of(kinds: Given, systems: Given) -> Supplies:
             words.append(f"contact line {kind.words}" if kind.incomplete else "")
             words.append(system.words if system.values else f"supply system {system.words}")
     in_words = ", ".join(dict.fromkeys(filter(None, words)))
-    return Supplies(tuple(known), NOT_ELECTRIFIED in kinds.labels, gap, in_words)
+    return Supplies(tuple(known), NOT_ELECTRIFIED in kinds.labels, gap, in_words, frozenset({*names, ""}))
 
 
 def supply_words(vehicle: Vehicle) -> str:
@@ -77,6 +78,10 @@ def per_supply(
             ]
             if own is None or supplies.gap:
                 findings.append(pair.unknown(vehicle=own is None, manager=supplies.gap))
+            stray = (e.set for one in given for e in one.entries if e.written and e.set not in supplies.sets)
+            if findings and (name := next(stray, None)):
+                why = f"The set {name} has a value, but names no supply system."
+                findings.append(pair.unknown(manager=True, why=why))
             return worst_of(findings) if findings else pair.not_applicable()
 
         return rule(title, "ECS_SystemType", "ECS_VoltFreq", *reads, scope=scope, leaves=leaves)(for_each)

@@ -57,7 +57,7 @@ def read_eratv(xml: str, name: str) -> VehicleReading:
     for part in (_identity, _running, _surroundings, _energy, _signalling):
         fields |= part(values)
     fields |= _restrictions(values, fields)
-    fields["line_category"] = _line_category(values)
+    fields["line_category"] = _line_category(values, wagon=fields["carries_passengers"] is False)
     vehicle = _plausible(values, fields, Vehicle)
     unused = (
         f"{row.code} {row.name}" for row in rows if row.chapter == _TECHNICAL and row.code not in values.asked
@@ -107,15 +107,21 @@ def _brake(values: Values, code: str) -> str | None:
     return {True: "switchable", False: "fixed", None: "fitted"}[switchable]
 
 
-def _line_category(values: Values) -> str | None:
-    """ERATV lists every category that the vehicle may run on. Its own is the one that all those cover."""
+def _line_category(values: Values, *, wagon: bool) -> str | None:
+    """ERATV lists every category that the vehicle may run on. Its own is the one that all those cover.
+
+    A wagon runs on the lighter ones only with less payload, so its own is the one that covers all those.
+    """
     listed = {name: category_limits(name) for name in values.labels("4.5.1.1", "line_category") or ()}
     limits = {name: limit for name, limit in listed.items() if limit}
-    for name, (axle_t, metre_t) in sorted(limits.items()):
-        if all(axle_t <= other[0] and metre_t <= other[1] for other in limits.values()):
-            return name
+    extreme, word = (max, "heaviest") if wagon else (min, "lightest")
+    wanted = tuple(map(extreme, zip(*limits.values(), strict=True)))
+    if name := min((name for name, limit in limits.items() if limit == wanted), default=None):
+        if wagon and len(limits) > 1:
+            values.assume("4.5.1.1", ", ".join(listed), f"Read as {name}: the wagon is fully loaded.")
+        return name
     if listed:
-        values.skip("4.5.1.1", ", ".join(listed), "No one EN 15528 category is the lightest of these.")
+        values.skip("4.5.1.1", ", ".join(listed), f"No one EN 15528 category is the {word} of these.")
     return None
 
 
@@ -142,11 +148,9 @@ def _speeds(values: Values) -> Fields:
     for cell, speed_kmh in zip(cells, speeds, strict=False):
         if speed_kmh == max(speeds):
             continue
-        supply, others = (
-            supply_of(cell),
-            [part for part in configuration_parts(cell) if part[:2] not in ("AC", "DC")],
-        )
-        protection = _first(others)
+        # A limit on the vehicle's own power names no supply, and so holds under all.
+        supply, parts = supply_of(cell), configuration_parts(cell)
+        protection = _first([p for p in parts if p[:2] not in ("AC", "DC") and not _SELF_POWERED.search(p)])
         if protection and re.search(r"(?i)etcs|level", protection):
             protection = "ETCS"
         elif protection and not (protection := values.label("4.13.1.5", "class_b_systems", protection)):
