@@ -8,10 +8,10 @@ from rinf_contracts.errors import InvalidRequestError
 from rinf_runtime.auth.users import ORG
 
 
-def _code(text: str) -> str:
+def org_code(text: str) -> str:
     if not ORG.fullmatch(text):
         raise InvalidRequestError(f"{text!r} is not an organisation's code, such as 0054.")
     return text
 
 
-Org = Annotated[str, typer.Option("--org", metavar="CODE", callback=_code, help="The organisation.")]
+Org = Annotated[str, typer.Option("--org", metavar="CODE", callback=org_code, help="The organisation.")]

@@ -2,20 +2,20 @@
 
 import uuid
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import msgspec
 import typer
 
 from rinf_cli import route_options as route
-from rinf_cli.commands._organisation import _code
-from rinf_cli.options import AsOf, Data, Dataset, Json, Limit, Offset, On, Output, command_app
+from rinf_cli.commands._organisation import org_code
+from rinf_cli.options import AsOf, Data, Json, Limit, Offset, On, Output, command_app
 from rinf_cli.output import print_json, print_table, say, write_output
+from rinf_cli.search_options import searching
 from rinf_cli.session import operator, session
 from rinf_cli.vehicle_files import vehicle_from
 from rinf_contracts.decoding import decode
 from rinf_contracts.errors import InvalidRequestError, LimitError
-from rinf_contracts.geometry import numbers_in
 from rinf_contracts.paging import Window
 from rinf_contracts.route_query import RouteQuery
 from rinf_contracts.search import SearchQuery
@@ -35,7 +35,7 @@ File = Annotated[Path, typer.Argument(metavar="FILE", help="A certificate, as JS
 Target = Annotated[Path, typer.Option("-o", "--output", help="The file to write: FILE.json or FILE.pdf.")]
 Holder = Annotated[
     str | None,
-    typer.Option("--org", metavar="CODE", callback=lambda text: text and _code(text), help="The holder."),
+    typer.Option("--org", metavar="CODE", callback=lambda text: text and org_code(text), help="The holder."),
 ]
 
 
@@ -78,35 +78,17 @@ def issue(
 
 
 @app.command()
+@searching
 def issue_search(
+    query: SearchQuery,
     output: Target,
-    text: Annotated[str | None, typer.Argument(help="Words of a name, or an id or a TAF TAP code.")] = None,
-    line: Annotated[str | None, typer.Option(help="A line's id.")] = None,
-    manager: Annotated[str | None, typer.Option(help="A manager code, such as 0054.")] = None,
-    country: Annotated[str | None, typer.Option(help="A member state, such as CZ.")] = None,
-    dataset: Dataset = None,
-    kind: Literal["point", "section"] | None = None,
-    where: Annotated[list[str] | None, typer.Option(help="A condition. Can be repeated.")] = None,
-    bbox: Annotated[str | None, typer.Option(metavar="WEST,SOUTH,EAST,NORTH")] = None,
     parameter: Annotated[list[str] | None, typer.Option(help="Attest only this. Can be repeated.")] = None,
-    on: On = None,
     as_of: AsOf = None,
     org: Holder = None,
     data: Data = None,
     as_json: Json = False,
 ) -> None:
     """Certify what a search finds, with its values."""
-    query = SearchQuery(
-        text=text,
-        line=line,
-        manager=manager,
-        country=country,
-        dataset=dataset,
-        kind=kind,
-        where=tuple(where or ()),
-        on=on,
-        bbox=None if bbox is None else tuple(numbers_in(bbox)),
-    )
     request = CertificateRequest(search=query, parameters=tuple(parameter or ()), as_of=as_of)
     _issue(request, output, org, data, as_json=as_json)
 
