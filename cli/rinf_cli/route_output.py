@@ -1,16 +1,19 @@
 """Routes and their reports, for people."""
 
 from collections.abc import Mapping, Sequence
+from textwrap import shorten
 
 from rinf_cli.output import print_table, say
 from rinf_contracts.vehicles import Verdict
-from rinf_route.answers.report import in_words
+from rinf_route.answers.report import in_words, stops_in_words
 from rinf_route.answers.shapes import Cause, Report, RouteAnswer, RouteSection, Stretch, Summary
 from rinf_route.detours import ways_apart
 from rinf_route.period_check import PeriodAnswer
 from rinf_route.rules import Outcome
 
 _MOST_STRETCHES = 6
+_MOST_VALUES = 3
+_VALUE_WIDTH = 140
 
 
 def print_route(route: RouteAnswer, *, detail: bool) -> None:
@@ -22,6 +25,7 @@ def print_route(route: RouteAnswer, *, detail: bool) -> None:
         _print_outcomes(shown)
     if route.summary and route.sections:
         _print_summary(route.summary)
+    _print_list("Stops and stabling, each judged on its best track", list(stops_in_words(shown)))
     if route.report:
         _print_report(route.report, detail)
     _print_list("Temporary restrictions", [restriction.words for restriction in shown.restrictions])
@@ -60,7 +64,8 @@ def _conclusion(route: RouteAnswer) -> str:
     journey = f"from {ends[0] or route.origin} to {ends[1] or route.destination} on {route.on}"
     journey += f" for {route.vehicle}" if route.vehicle else ""
     if route.nearest:
-        return f"No route {journey}. The nearest is {_length(route.nearest)}; what blocks it is listed above."
+        why = "what blocks it" if route.report and route.report.blocking else "what is unknown on it"
+        return f"No route {journey}. The nearest is {_length(route.nearest)}; {why} is listed above."
     if not route.found:
         return f"No route {journey}. {route.notice}"
     verdict = f" Verdict: {route.verdict}." if route.verdict else ""
@@ -144,7 +149,7 @@ def _print_summary(summary: Summary) -> None:
 
 
 def _print_report(report: Report, detail: bool) -> None:
-    own = [cause for cause in report.unknown if cause.missing == ("vehicle",)]
+    own = [cause for cause in report.unknown if cause.missing == ("vehicle",) and not cause.reason]
     owed = [cause for cause in report.unknown if cause not in own]
     _print_list("Blocking", [line for cause in report.blocking for line in _cause(cause, detail)])
     _print_list("Conditions", [line for cause in report.conditions for line in _cause(cause, detail)])
@@ -158,24 +163,31 @@ def _print_report(report: Report, detail: bool) -> None:
 def _cause(cause: Cause, detail: bool) -> list[str]:
     heading = cause.title + (f" ({', '.join(cause.parameters)})" if cause.parameters else "")
     heading += f", {cause.length_km:.3f} km" if cause.length_km else ""
+    lines = [heading]
     if cause.verdict is Verdict.UNKNOWN:
         owing = [f"manager {code}" for code in cause.managers] or ["the manager"] * (
             "manager" in cause.missing
         )
         owing += ["the vehicle"] * ("vehicle" in cause.missing)
-        values = f"vehicle {'; '.join(cause.vehicle_values)}, infrastructure {'; '.join(cause.track_values)}"
-        heading += f": no value from {', '.join(owing)}" if owing else f": {values}"
-        if not detail:
-            return [heading]
-    elif cause.parameters:
-        heading += f"; vehicle: {'; '.join(cause.vehicle_values)}"
+        asked = f" For {', '.join(owing)} to settle." if cause.managers else ""
+        lines[0] += (
+            f": {cause.reason}{asked}" if cause.reason else f": no usable value from {', '.join(owing)}"
+        )
+    if cause.parameters:
+        lines.append(f"    Vehicle: {_some(cause.vehicle_values)}")
+        # What blocks is named with each stretch.
+        if cause.verdict is not Verdict.INCOMPATIBLE:
+            lines.append(f"    Infrastructure: {_some(cause.track_values)}")
+    if cause.verdict is Verdict.UNKNOWN and not detail:
+        return lines
     stretches = cause.stretches if detail else cause.stretches[:_MOST_STRETCHES]
     more = len(cause.stretches) - len(stretches)
-    return [
-        heading,
-        *map(_stretch, stretches),
-        *([f"    and {more} more, which --detail lists"] * bool(more)),
-    ]
+    return [*lines, *map(_stretch, stretches), *([f"    and {more} more, which --detail lists"] * bool(more))]
+
+
+def _some(values: Sequence[str]) -> str:
+    shown = [shorten(words, _VALUE_WIDTH, placeholder=" …") for words in values[:_MOST_VALUES]]
+    return " | ".join([*shown, *["and others"] * (len(values) > len(shown))])
 
 
 def _stretch(stretch: Stretch) -> str:

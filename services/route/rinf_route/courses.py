@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from enum import IntEnum
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from rinf_contracts.elements import POINT, SECTION, id_of, kind_of, point_key
@@ -14,6 +15,7 @@ from rinf_contracts.vehicles import Verdict
 from rinf_route.answers.report import in_words
 from rinf_route.judging import Judge, Terms
 from rinf_route.network.points import Point
+from rinf_route.network.restricted import restrictions_at
 from rinf_route.network.sections import ends_of, periods_of, section_on
 from rinf_route.passages import Barrier
 from rinf_route.plans import Plan
@@ -85,7 +87,11 @@ def standing_on(timeline: Timeline, day: date) -> Standing:
 
 
 def worst_of(timelines: Iterable[Timeline]) -> Timeline:
-    distinct = set(timelines)
+    return _worst_of(frozenset(timelines))
+
+
+@lru_cache(maxsize=4096)
+def _worst_of(distinct: frozenset[Timeline]) -> Timeline:
     days = sorted({day for timeline in distinct for day, _ in timeline})
     return _joined((day, max(standing_on(timeline, day) for timeline in distinct)) for day in days)
 
@@ -143,7 +149,7 @@ class Standings:
     def _timeline(self, viewpoint: Viewpoint, stage: Stage) -> Timeline:
         records = self.snapshot.declarations(stage.key)
         restricted = RESTRICTIONS.records(self.snapshot)
-        if restricted and kind_of(stage.key) == SECTION:
+        if restricted:
             records += restricted.get(stage.key, ())
             for key in filter(restricted.__contains__, map(point_key, ends_of(stage.key))):
                 records += restricted[key] + self.snapshot.declarations(key)
@@ -168,7 +174,8 @@ class Standings:
         point = Point(self.snapshot, id_of(stage.key), day)
         if stage.way == "changeover":
             return (Standing.OPEN if point.changes_gauge else Standing.INCOMPATIBLE), ()
-        check = judge.check_point(point, day, stage.way, stage.gauge_mm)
+        met = restrictions_at(self.snapshot, stage.key, day, viewpoint.minutes)
+        check = judge.check_point(point, day, stage.way, stage.gauge_mm, met)
         return Standing.of(check.verdict), check.outcomes
 
     def _words(self, viewpoint: Viewpoint, stage: Stage, day: date) -> list[str]:

@@ -84,11 +84,30 @@ class Judge:
     def bars(self, verdict: Verdict) -> bool:
         return verdict is Verdict.INCOMPATIBLE or (self.terms.avoid_unknown and verdict is Verdict.UNKNOWN)
 
-    def check_point(self, point: Point, day: date, activity: Activity, gauge_mm: int | None) -> Check:
+    def check_point(
+        self,
+        point: Point,
+        day: date,
+        activity: Activity,
+        gauge_mm: int | None,
+        met: Sequence[Restriction] = (),
+    ) -> Check:
+        """`met` are the point's restrictions. A track or siding that they close is not on offer."""
         if self.checker is None or (activity == "pass" and not point.has_tunnel):
             return _NOTHING
         checks = {"pass": self.checker.through, "stop": self.checker.stop, "stabling": self.checker.stabling}
-        return checks[activity]([node for _, node in point.on(day)], gauge_mm=gauge_mm)
+        nodes = [node for _, node in point.on(day)]
+        if closures := [r for r in met if r.closes and r.track is not None]:
+            tag, closed = "OPSiding" if activity == "stabling" else "OPTrack", {r.track for r in closures}
+            offered = {part_id(part) for node in nodes for part in node.all(tag)}
+            if offered and offered <= closed:
+                barring = (_temporary(r, Verdict.INCOMPATIBLE) for r in closures if r.track in offered)
+                return Check.of(tuple(barring))
+            nodes = [
+                node.with_children(c for c in node.children if c.tag != tag or part_id(c) not in closed)
+                for node in nodes
+            ]
+        return checks[activity](nodes, gauge_mm=gauge_mm)
 
     def _choices(
         self,
@@ -169,6 +188,10 @@ def _imposed(restriction: Restriction, section: Section, speed_kmh: float | None
         verdict = Verdict.COMPATIBLE
     else:
         condition = f"at most {restriction.speed_kmh} km/h"
+    return _temporary(restriction, verdict, condition)
+
+
+def _temporary(restriction: Restriction, verdict: Verdict, condition: str | None = None) -> Outcome:
     return Outcome(
         rule="temporary_restriction",
         title="Temporary restriction",
@@ -181,8 +204,10 @@ def _imposed(restriction: Restriction, section: Section, speed_kmh: float | None
     )
 
 
-def _badness(passage: Passage) -> tuple[int, int, float]:
-    return passage.barrier, RANK[passage.verdict], -(passage.lowest_speed_kmh or 0)
+def _badness(passage: Passage) -> tuple[int, int, bool, float]:
+    # Where both tracks are unknown, the verdict does not tell that one of them runs the other way.
+    against = bool(passage.outcomes) and passage.outcomes[0] is _AGAINST
+    return passage.barrier, RANK[passage.verdict], against, -(passage.lowest_speed_kmh or 0)
 
 
 @lru_cache(maxsize=4096)

@@ -126,7 +126,11 @@ def resolved(query: RouteQuery, network: Network) -> RouteQuery:
 
 
 def visits_of(
-    judge: Judge, query: RouteQuery, day: date, points: Sequence[Point], gauges_mm: Sequence[int | None]
+    judge: Judge,
+    query: RouteQuery,
+    network: Network,
+    points: Sequence[Point],
+    gauges_mm: Sequence[int | None],
 ) -> Iterator[Visit]:
     """`gauges_mm` has one entry a passage. The train stops at both ends."""
     last = len(points) - 1
@@ -138,8 +142,9 @@ def visits_of(
         if point.id in query.stabling:
             activities.append("stabling")
         gauge_mm = gauges_mm[max(place - 1, 0)] if gauges_mm else None
+        met = network.restrictions_at(point)
         for activity in activities:
-            yield Visit(place, activity, judge.at_point(point, day, activity, gauge_mm))
+            yield Visit(place, activity, judge.at_point(point, network.day, activity, gauge_mm, met))
 
 
 def _gap(network: Network, snapshot: Snapshot, day: date) -> tuple[bool, int]:
@@ -187,7 +192,7 @@ class _Search:
         query, network, judge = self._query, self._network, self._graph.judge
         points = [network.point(query.origin), *(network.point(passage.exit) for passage in path)]
         gauges_mm = [passage.gauge_mm for passage in path]
-        visits = list(visits_of(judge, query, network.day, points, gauges_mm)) if judge.checker else []
+        visits = list(visits_of(judge, query, network, points, gauges_mm)) if judge.checker else []
         return Plan(query, judge.terms.vehicle, network, found, path, points, visits)
 
     def _barred(self, plan: Plan) -> set[str]:

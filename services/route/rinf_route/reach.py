@@ -59,7 +59,11 @@ def reach(planner: Planner, request: ReachRequest, snapshot: Snapshot, today: da
     graph = planner.graph(network, Terms(request.vehicle, request.any_direction, request.avoid_unknown))
     distances, passages = graph.reach(origin, avoid)
     judge, others = graph.judge, (network.point(point_id) for point_id in distances if point_id != origin)
-    checks = ((p.id, judge.at_point(p, network.day, "pass", None)) for p in others if p.has_tunnel)
+    checks = (
+        (point.id, judge.at_point(point, network.day, "pass", None, network.restrictions_at(point)))
+        for point in others
+        if point.has_tunnel
+    )
     if barred := {point_id for point_id, check in checks if judge.bars(check.verdict)}:
         distances, passages = graph.reach(origin, avoid | barred)
     reached, judged = _best(passages), request.vehicle is not None

@@ -59,7 +59,10 @@ def _points(plan: Plan, detail: bool) -> list[RoutePoint]:
         for point, distance_km in zip(plan.points, distances, strict=True)
     ]
     for place, activity, check in plan.visits:
-        points[place].checks += (PointCheck(activity, check.verdict, check.outcomes if detail else None),)
+        used = tuple(dict.fromkeys(outcome.part for outcome in check.outcomes if outcome.part))
+        points[place].checks += (
+            PointCheck(activity, check.verdict, used, check.outcomes if detail else None),
+        )
     return points
 
 

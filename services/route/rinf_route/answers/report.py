@@ -1,13 +1,13 @@
 """A route's outcomes, grouped by cause and by stretch of line."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from rinf_contracts.elements import managers
 from rinf_contracts.vehicles import Verdict
-from rinf_route.answers.shapes import Cause, Report, RoutePoint, Stretch
+from rinf_route.answers.shapes import Cause, Report, RouteAnswer, RoutePoint, Stretch
 from rinf_route.passages import Passage
 from rinf_route.plans import Plan
 from rinf_route.rules.outcomes import Outcome, Owner
@@ -21,6 +21,7 @@ class _Kind(NamedTuple):
     title: str
     verdict: Verdict
     missing: tuple[Owner, ...]
+    reason: str | None
 
 
 class _Thread(NamedTuple):
@@ -58,7 +59,15 @@ def report(plan: Plan, points: Sequence[RoutePoint]) -> Report:
         outcomes[_kind(outcome)].append(outcome)
     causes = [_cause(kind, outcomes[kind], stretches[kind]) for kind in stretches]
     # What a manager owes comes before what the caller can fill in.
-    causes.sort(key=lambda cause: (not cause.managers, -cause.length_km, cause.title, cause.missing))
+    causes.sort(
+        key=lambda cause: (
+            not cause.managers,
+            -cause.length_km,
+            cause.title,
+            cause.missing,
+            cause.reason or "",
+        )
+    )
     met = frozenset[str]().union(*{reading.met for reading in readings})
     return Report(
         blocking=[cause for cause in causes if cause.verdict is Verdict.INCOMPATIBLE],
@@ -75,8 +84,16 @@ def in_words(outcome: Outcome) -> str:
     title = (
         f"{outcome.title}{f' in {outcome.part}' if outcome.part else ''} ({', '.join(outcome.parameters)})"
     )
-    values = f"vehicle {outcome.vehicle_value}, infrastructure {outcome.track_value}"
+    values = f"vehicle {outcome.vehicle_words}, infrastructure {outcome.track_value}"
     return f"{title}: {values}" + (f"; {outcome.condition}" if outcome.condition else "")
+
+
+def stops_in_words(route: RouteAnswer) -> Iterator[str]:
+    """A line for each stop and stabling, with the parts of the point that its verdict holds for."""
+    for point in route.points:
+        for check in (check for check in point.checks if check.activity != "pass"):
+            where = ", ".join((point.name or point.id, *check.parts))
+            yield f"{check.activity.capitalize()} at {where}: {check.verdict.replace('_', ' ')}"
 
 
 def _spans(threads: Sequence[frozenset[_Thread]]) -> list[tuple[int, int, _Thread]]:
@@ -109,9 +126,10 @@ def _cause(kind: _Kind, outcomes: list[Outcome], stretches: list[Stretch]) -> Ca
         title=kind.title,
         verdict=kind.verdict,
         parameters=sorted({number for numbers in {o.parameters for o in outcomes} for number in numbers}),
-        vehicle_values=sorted({outcome.vehicle_value for outcome in outcomes}),
+        vehicle_values=sorted({outcome.vehicle_words for outcome in outcomes}),
         track_values=sorted({outcome.track_value for outcome in outcomes})[:_MOST_VALUES],
         missing=kind.missing,
+        reason=kind.reason,
         managers=sorted({stretch.manager for stretch in stretches if stretch.manager}),
         length_km=round(length_km, 3),
         stretches=stretches,
@@ -133,7 +151,8 @@ def _read(outcomes: tuple[Outcome, ...], manager: str) -> _Reading:
 
 @lru_cache(maxsize=65_536)
 def _kind(outcome: Outcome) -> _Kind:
-    return _shared(_Kind(outcome.rule, outcome.title, outcome.verdict, outcome.missing))
+    reason = outcome.condition if outcome.verdict is Verdict.UNKNOWN else None
+    return _shared(_Kind(outcome.rule, outcome.title, outcome.verdict, outcome.missing, reason))
 
 
 @lru_cache(maxsize=65_536)
@@ -142,7 +161,7 @@ def _thread(outcome: Outcome, manager: str) -> _Thread:
     if not outcome.parameters:
         note = "; ".join(filter(None, (outcome.track_value, outcome.condition)))
     elif outcome.verdict is Verdict.CONDITIONAL:
-        note = outcome.condition
+        note = ": ".join(filter(None, (outcome.part, outcome.condition)))
     elif outcome.verdict is Verdict.INCOMPATIBLE:
         note = "; ".join(filter(None, (outcome.part, outcome.track_value, outcome.condition)))
     return _shared(_Thread(_kind(outcome), note, manager if "manager" in outcome.missing else None))

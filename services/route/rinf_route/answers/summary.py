@@ -1,15 +1,13 @@
 """The sums of a route."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
 
-from rinf_contracts.vehicles import category_limits
 from rinf_route.answers.shapes import RouteSection, Summary
 from rinf_route.network.facts import Tunnel
+from rinf_route.network.loads import lowest_load
 from rinf_route.passages import Passage
 
-_CATEGORIES = ("A", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "E4", "E5")
 _Labels = tuple[str, ...]
 
 
@@ -55,26 +53,6 @@ def summary(passages: Sequence[Passage], sections: Sequence[RouteSection]) -> Su
         tunnel_length_m=sum(tunnel.length_m or 0.0 for tunnel in tunnels),
         links=sum(section.link for section in sections),
     )
-
-
-@lru_cache(maxsize=4096)
-def lowest_load(offered: frozenset[_Labels]) -> _Labels:
-    """C4 and D2 together leave C2. British RA numbers compare only with each other."""
-    tracks = list(filter(None, map(_limits, offered)))
-    carried = [name for name in _CATEGORIES if tracks and all(_carries(limits, name) for limits in tracks)]
-    heaviest = [name for name in carried if not _carries(_limits(set(carried) - {name}), name)]
-    british = [[int(label[2:]) for label in labels if label.startswith("RA")] for labels in offered]
-    lowest_number = min((max(numbers) for numbers in british if numbers), default=None)
-    return (*heaviest, *([f"RA{lowest_number}"] if lowest_number else []))
-
-
-def _limits(categories: Iterable[str]) -> list[tuple[float, float]]:
-    return list(filter(None, map(category_limits, categories)))
-
-
-def _carries(offered: list[tuple[float, float]], category: str) -> bool:
-    axle_t, per_metre_t = category_limits(category) or (0, 0)
-    return any(axle >= axle_t and per_metre >= per_metre_t for axle, per_metre in offered)
 
 
 def _longest_first(lengths: dict[str, float]) -> dict[str, float]:

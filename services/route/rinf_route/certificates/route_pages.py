@@ -9,6 +9,7 @@ from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer, Table
 
 from rinf_contracts.vehicles import RANK, Verdict
+from rinf_route.answers.report import stops_in_words
 from rinf_route.answers.shapes import Cause, RouteAnswer, Stretch
 from rinf_route.certificates.shapes import Certificate, Ruling
 from rinf_route.certificates.wording import runs
@@ -76,7 +77,11 @@ def body(own: Certificate, route: RouteAnswer) -> Iterator[Flowable]:
     if report := route.report:
         yield from _causes("What blocks", "Cause", report.blocking, named)
         yield from _causes("Conditions", "Condition", report.conditions, named)
-        yield from _unknown(report.unknown)
+        yield from _unknown(report.unknown, named)
+    if stops := list(stops_in_words(route)):
+        yield from heading("Stops and stabling")
+        yield text("Each is judged on the point's best track, named here. Another may be worse.", NOTE)
+        yield from (text(stop, _SMALL) for stop in stops)
     notes = [*(one.words for one in route.restrictions), *(warning.text for warning in route.warnings)]
     notes += [f"The route goes round: {closure.words}" for closure in route.avoided_closures]
     if notes:
@@ -117,6 +122,8 @@ def _causes(title: str, column: str, causes: list[Cause], named: dict[str, str])
         for stretch in cause.stretches:
             by_note[stretch.note or ""].append(stretch)
         rule = named[cause.title]
+        if cause.parameters:
+            rule += f"\nVehicle: {_some(cause.vehicle_values)}"
         for note, stretches in by_note.items():
             rows.append((rule, note, "\n".join(map(_where, stretches))))
             rule = ""
@@ -125,21 +132,25 @@ def _causes(title: str, column: str, causes: list[Cause], named: dict[str, str])
         yield from table(("Rule", column, "Where, counted from the start of the route"), rows, (3, 5, 7))
 
 
-def _unknown(causes: list[Cause]) -> Iterator[Flowable]:
+def _unknown(causes: list[Cause], named: dict[str, str]) -> Iterator[Flowable]:
     if not causes:
         return
     yield from heading("What is unknown, and who owes the value")
     rows = []
-    for cause in (cause for cause in causes if "manager" in cause.missing):
-        owing = [f"manager {code}" for code in cause.managers] or ["the manager"]
+    listed = [cause for cause in causes if "manager" in cause.missing or cause.reason]
+    for cause in listed:
+        owing = [f"manager {code}" for code in cause.managers] or ["the manager"] * (
+            "manager" in cause.missing
+        )
         owing += ["the applicant"] * ("vehicle" in cause.missing)
         where = [*map(_where, cause.stretches)]
         if len(where) > _MOST_STRETCHES:
             where = [f"{cause.length_km:,.1f} km in {len(where)} stretches"]
         readings = _some(cause.vehicle_values), _some(cause.track_values)
-        rows.append((cause.title, *readings, ", ".join(owing), "\n".join(where)))
+        rule = "\n".join(filter(None, (named[cause.title], cause.reason)))
+        rows.append((rule, *readings, ", ".join(owing), "\n".join(where)))
     yield from table(("Rule", "Vehicle", "Infrastructure", "Owed by", "Where"), rows, (3, 3, 4, 2.3, 4.2))
-    if own := sorted({cause.title for cause in causes if "manager" not in cause.missing}):
+    if own := sorted({cause.title for cause in causes if cause not in listed}):
         yield Spacer(0, 2 * mm)
         yield text(f"The applicant's vehicle lacks a value for: {'; '.join(own)}.", _SMALL)
 
@@ -170,7 +181,7 @@ def _rules(rulings: list[Ruling], route: RouteAnswer, named: dict[str, str]) -> 
         where = "\n".join(filter(None, (sections, points and f"point {points}")))
         own, track = (
             _some([words for words, _ in Counter(getattr(one.outcome, side) for one in group).most_common()])
-            for side in ("vehicle_value", "track_value")
+            for side in ("vehicle_words", "track_value")
         )
         rule = "" if title == previous else named[title]
         rows.append((rule, _marked(found), own, track, where))

@@ -10,6 +10,7 @@ from rinf_contracts.catalogue import Parameter, catalogue
 from rinf_contracts.elements import part_id
 from rinf_contracts.nodes import Node
 from rinf_contracts.places import PLACE_OF_PARAMETER_TAG
+from rinf_route.network.loads import lowest_load
 
 NOT_ELECTRIFIED = "not electrified"
 _NOT_ELECTRIFIED_CODE = "40"
@@ -58,12 +59,12 @@ def runs(track: Node, *, forward: bool) -> bool | None:
 @lru_cache(maxsize=131_072)
 def facts_of(track: Node) -> Facts:
     entries = _entries(track)
-    loads = (values.load_capability(value) for value in _written(entries, "IPP_LoadCap"))
+    loads = {name for entry in entries.get("IPP_LoadCap", ()) for name in _carried(entry)}
     gauges = (label.removesuffix(" mm") for label in _labels(entries, "ITP_NomGauge"))
     return Facts(
         max_speed_kmh=min(_amounts(entries, "IPP_MaxSpeed"), default=None),
         supply=_supply(entries),
-        load_categories=tuple(sorted({load.category for load in loads if load})),
+        load_categories=tuple(sorted(loads)),
         track_gauges_mm=tuple(int(gauge) for gauge in gauges if gauge.isdecimal()),
         loading_gauges=tuple(label for label in _labels(entries, *_GAUGES) if label.lower() != "none"),
         etcs_levels=_labels_or_none(entries, "CPE_Level"),
@@ -92,6 +93,12 @@ def _entries(owner: Node) -> _Entries:
     for entry in filter(None, map(_entry, owner.children)):
         entries.setdefault(entry.parameter.xml_id, []).append(entry)
     return entries
+
+
+def _carried(entry: _Entry) -> tuple[str, ...]:
+    """Where location points change the category, what the whole track carries."""
+    along = frozenset((load.category,) for load in map(values.load_capability, entry.values) if load)
+    return next(iter(along)) if len(along) == 1 else lowest_load(along)
 
 
 def _written(entries: _Entries, xml_id: str) -> list[str]:

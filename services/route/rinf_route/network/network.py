@@ -9,6 +9,7 @@ from itertools import compress, islice
 
 from rinf_contracts.elements import POINT, SECTION, id_of, kind_of, point_key
 from rinf_contracts.names import Names
+from rinf_contracts.restrictions import Restriction
 from rinf_contracts.snapshot import Snapshot
 from rinf_route.network.points import Point, has_changeover
 from rinf_route.network.restricted import restrictions_during
@@ -67,6 +68,9 @@ class Network:
         if point_id not in self._points:
             self._points[point_id] = Point(self.snapshot, point_id, self.day)
         return self._points[point_id]
+
+    def restrictions_at(self, point: Point) -> tuple[Restriction, ...]:
+        return self.restrictions.get(point_key(point.id), ())
 
     def find(self, text: str) -> str:
         """The id of the point with this id or name."""

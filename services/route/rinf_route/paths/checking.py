@@ -88,7 +88,7 @@ class _Journey:
                 yield from ((planned.key, f"{name}: {reason}") for reason in reasons)
             else:
                 passages.append(passage)
-        yield from self._at_points()
+        yield from self._at_points(passages)
         if len(passages) == len(self._request.sections):
             course = lay_out(self._snapshot, self._day, self._points, passages)
             stops = {place: call.activity for place, call in enumerate(self._calls) if call.stop}
@@ -115,10 +115,12 @@ class _Journey:
         section = in_force[0]._replace(restrictions=met, closed_ends=tuple(closed))
         return self._judge.passage(section, days[0], planned.forward, planned.gauge_mm)
 
-    def _at_points(self) -> Iterator[tuple[str, str]]:
+    def _at_points(self, passages: Sequence[Passage]) -> Iterator[tuple[str, str]]:
+        on_the_way = dict.fromkeys(r for passage in passages for r in passage.restrictions)
         for place, (call, point) in enumerate(zip(self._calls, self._points, strict=True)):
             gauge_mm = self._request.sections[max(place - 1, 0)].gauge_mm
-            check = self._judge.at_point(point, self._day, "stop" if call.stop else "pass", gauge_mm)
+            met = tuple(restriction for restriction in on_the_way if restriction.point == point.id)
+            check = self._judge.at_point(point, self._day, "stop" if call.stop else "pass", gauge_mm, met)
             barring = (outcome for outcome in check.outcomes if outcome.verdict is Verdict.INCOMPATIBLE)
             yield from ((point_key(point.id), f"{point}: {in_words(outcome)}") for outcome in barring)
 

@@ -65,15 +65,15 @@ class _Outcomes(dict[Any, Outcome]):
 
     def _judge(self, arguments: Sequence[Any]) -> Outcome:
         rule, along = self.rule, list(stretches(arguments))
-        names = {rule.check(one, *given): one.name for one in reversed(self.vehicles) for given in along}
-        finding = worst_of(names)
-        deciding = (name for found, name in names.items() if found[:3] == finding[:3])
+        findings = [(one.name, rule.check(one, *given)) for one in self.vehicles for given in along]
+        finding = worst_of(found for _, found in findings)
+        deciding = (name for name, found in findings if found[:3] == finding[:3])
         written = {given.parameter.number for given in arguments if getattr(given, "parameter", None)}
         return Outcome(
             rule=rule.id,
             title=rule.title,
             parameters=tuple(n for n in self.numbers if n in written or n not in _withdrawn()),
-            vehicle=next(deciding) if self.names_vehicle else None,
+            vehicle=", ".join(dict.fromkeys(deciding)) if self.names_vehicle else None,
             **finding._asdict(),
         )
 

@@ -25,8 +25,12 @@ class Outcome(msgspec.Struct, frozen=True, cache_hash=True, kw_only=True, omit_d
     speed_kmh: float | None = None
     # The tunnel, platform or siding concerned.
     part: str | None = None
-    # In a train, the vehicle that decides.
+    # In a train, the vehicles that have the deciding value.
     vehicle: str | None = None
+
+    @property
+    def vehicle_words(self) -> str:
+        return f"{self.vehicle_value} ({self.vehicle})" if self.vehicle else self.vehicle_value
 
 
 class Check(msgspec.Struct, frozen=True):
