@@ -3,12 +3,9 @@
 import re
 
 import pytest
-from fastapi.testclient import TestClient
 
 from rinf_contracts.identity import Role
-from tests.support.api import operations_by_service
-from tests.support.network import set_speed, write_file
-from tests.support.operations import AB, APPLICATION, TRAIN, czech_line
+from tests.support.register import Register
 from tests.support.system import bearer, open_system
 
 UNDERTAKING, MANAGER, NATIONAL, AUDITOR, ADMIN = Role
@@ -29,10 +26,6 @@ RULES = [
     (r"\w+ /v1/(vehicles|subscriptions|certificates|path-requests).*", {UNDERTAKING}),
     (r"GET .*", ANYONE),
 ]
-ROUTE = {"from": "CZA", "to": "CZC"}
-CHANGE = {"dataset": "CZ-9901", "changes": [set_speed("CZA", "CZB", 85)]}
-SIGNAL = {"kind": "signal", "name": "S1", "km": 104, "section": AB}
-SIGNALS_CSV = b"kind,line,start,end,km,name\nsignal,L1,CZA,CZB,105,S2\n"
 
 
 def admitted(operation):
@@ -40,67 +33,6 @@ def admitted(operation):
     fitting = [roles for pattern, roles in RULES if re.fullmatch(pattern, route)]
     assert fitting, f"say who may {route}"
     return fitting[0]
-
-
-class Register:
-    """The manager 9901 and the undertaking RU1 have one thing of every kind."""
-
-    def __init__(self, system, folder):
-        self.system, self.client, self.ids = system, TestClient(system.app()), {}
-        self.operations = [one for own in operations_by_service(system).values() for one in own]
-        self.manager, self.undertaking = (
-            bearer(system, MANAGER, org="9901"),
-            bearer(system, UNDERTAKING, org="RU1"),
-        )
-        self.strangers = {role: bearer(system, role, org="9902", member_state="SK") for role in Role}
-        file = {"content": write_file(folder / "cz.xml", czech_line()).read_bytes()}
-        rule = {"name": "rule.txt", "language": "cs", "dataset": "CZ-9901", "point": "CZA"}
-        self.contents = {
-            "POST /v1/files": file,
-            "POST /v1/files/preview": file,
-            "POST /v1/changes": {"json": CHANGE},
-            "POST /v1/impact": {"json": CHANGE},
-            "POST /v1/changes/preview": {"json": CHANGE},
-            "POST /v1/restrictions": {"json": {"kind": "speed", "speed_kmh": 80, "section": AB}},
-            "POST /v1/lineside": {"json": {"items": [SIGNAL]}},
-            "POST /v1/lineside/files": {"content": SIGNALS_CSV},
-            "POST /v1/documents": {"content": b"Whistle twice.", "params": rule},
-            "POST /v1/vehicles": {"json": TRAIN},
-            "POST /v1/certificates": {"json": {"route": ROUTE, "vehicle": TRAIN}},
-            "POST /v1/path-requests": {"json": APPLICATION},
-            "POST /v1/subscriptions": {"json": {"route": ROUTE}},
-            "PATCH /v1/restrictions/{id}": {"json": {"speed_kmh": 70}},
-            "PUT /v1/vehicles/{vehicle_id}": {"json": TRAIN},
-            "PUT /v1/path-requests/{id}": {"json": APPLICATION},
-            "POST /v1/path-requests/{id}/steps": {"json": {"step": "submit"}},
-            "GET /v1/notifications/stream": {"params": {"seconds": 0}},
-        }
-        receipt = self._make("files", self.manager)
-        self.ids = {
-            "submissions": receipt["id"],
-            "originals": f"{receipt['id']}/{receipt['sources'][0]['sha256']}",
-        }
-        for kind in ("subscriptions", "vehicles", "certificates", "path-requests"):
-            self.ids[kind] = self._make(kind, self.undertaking)["id"]
-        for kind in ("restrictions", "lineside", "documents"):
-            self.ids[kind] = self._make(kind, self.manager)["ids"][0]
-        self.ids["notifications"] = self.call("GET", "/v1/notifications", self.undertaking).json()["items"][
-            0
-        ]["id"]
-
-    def call(self, method, path, headers):
-        address = re.sub(r"\{.*\}", str(self.ids.get(path.split("/")[2], "nobody")), path)
-        if path.endswith("{role}"):
-            address += "/roles/auditor"
-        return self.client.request(
-            method, address, headers=headers, **self.contents.get(f"{method} {path}", {})
-        )
-
-    def _make(self, kind, headers):
-        answer = self.call("POST", f"/v1/{kind}", headers)
-        assert answer.is_success, answer.text
-        self.system.settle()
-        return answer.json()
 
 
 @pytest.fixture

@@ -1,0 +1,81 @@
+"""A small register that holds one thing of every kind, made through the HTTP API."""
+
+import re
+
+from fastapi.testclient import TestClient
+
+from rinf_contracts.identity import Role
+from tests.support.api import operations_by_service
+from tests.support.network import set_speed, write_file
+from tests.support.operations import AB, APPLICATION, TRAIN, czech_line
+from tests.support.system import bearer
+
+UNDERTAKING, MANAGER, NATIONAL, AUDITOR, ADMIN = Role
+ROUTE = {"from": "CZA", "to": "CZC"}
+CHANGE = {"dataset": "CZ-9901", "changes": [set_speed("CZA", "CZB", 85)]}
+SIGNAL = {"kind": "signal", "name": "S1", "km": 104, "section": AB}
+SIGNALS_CSV = b"kind,line,start,end,km,name\nsignal,L1,CZA,CZB,105,S2\n"
+
+
+class Register:
+    """The manager 9901 and the undertaking RU1 have one thing of every kind."""
+
+    def __init__(self, system, folder):
+        self.system, self.client, self.ids = system, TestClient(system.app()), {}
+        self.operations = [one for own in operations_by_service(system).values() for one in own]
+        self.manager, self.undertaking = (
+            bearer(system, MANAGER, org="9901"),
+            bearer(system, UNDERTAKING, org="RU1"),
+        )
+        self.strangers = {role: bearer(system, role, org="9902", member_state="SK") for role in Role}
+        file = {"content": write_file(folder / "cz.xml", czech_line()).read_bytes()}
+        rule = {"name": "rule.txt", "language": "cs", "dataset": "CZ-9901", "point": "CZA"}
+        self.contents = {
+            "POST /v1/files": file,
+            "POST /v1/files/preview": file,
+            "POST /v1/changes": {"json": CHANGE},
+            "POST /v1/impact": {"json": CHANGE},
+            "POST /v1/changes/preview": {"json": CHANGE},
+            "POST /v1/restrictions": {"json": {"kind": "speed", "speed_kmh": 80, "section": AB}},
+            "POST /v1/lineside": {"json": {"items": [SIGNAL]}},
+            "POST /v1/lineside/files": {"content": SIGNALS_CSV},
+            "POST /v1/documents": {"content": b"Whistle twice.", "params": rule},
+            "POST /v1/vehicles": {"json": TRAIN},
+            "POST /v1/certificates": {"json": {"route": ROUTE, "vehicle": TRAIN}},
+            "POST /v1/path-requests": {"json": APPLICATION},
+            "POST /v1/subscriptions": {"json": {"route": ROUTE}},
+            "PATCH /v1/restrictions/{id}": {"json": {"speed_kmh": 70}},
+            "PUT /v1/vehicles/{vehicle_id}": {"json": TRAIN},
+            "PUT /v1/path-requests/{id}": {"json": APPLICATION},
+            "POST /v1/path-requests/{id}/steps": {"json": {"step": "submit"}},
+            "GET /v1/notifications/stream": {"params": {"seconds": 0}},
+        }
+        receipt = self._make("files", self.manager)
+        self.ids = {
+            "elements": "CZA",
+            "history": "L1|CZA|CZB",
+            "revisions": 1,
+            "submissions": receipt["id"],
+            "originals": f"{receipt['id']}/{receipt['sources'][0]['sha256']}",
+        }
+        for kind in ("subscriptions", "vehicles", "certificates", "path-requests"):
+            self.ids[kind] = self._make(kind, self.undertaking)["id"]
+        for kind in ("restrictions", "lineside", "documents"):
+            self.ids[kind] = self._make(kind, self.manager)["ids"][0]
+        inbox = self.call("GET", "/v1/notifications", self.undertaking).json()["items"]
+        self.ids["notifications"] = inbox[0]["id"]
+
+    def address(self, path):
+        """The path with the id of the thing that is there."""
+        address = re.sub(r"\{.*\}", lambda _: str(self.ids.get(path.split("/")[2], "nobody")), path)
+        return address + ("/roles/auditor" if path.endswith("{role}") else "")
+
+    def call(self, method, path, headers):
+        content = self.contents.get(f"{method} {path}", {})
+        return self.client.request(method, self.address(path), headers=headers, **content)
+
+    def _make(self, kind, headers):
+        answer = self.call("POST", f"/v1/{kind}", headers)
+        assert answer.is_success, answer.text
+        self.system.settle()
+        return answer.json()
