@@ -7,7 +7,7 @@ from typing import NamedTuple
 import msgspec
 from msgspec.structs import replace
 
-from rinf_contracts.elements import POINT, id_of, kind_of
+from rinf_contracts.elements import POINT
 from rinf_contracts.errors import InvalidRequestError
 from rinf_contracts.periods import ALWAYS, Period
 from rinf_contracts.route_query import RouteQuery, minutes_of
@@ -110,7 +110,7 @@ class Effects:
         days, before, after = shift
         standings = self.standings if after > before else self._before
         touched = (stage for stage in course.stages if stage.key in self.touched)
-        usual = {id_of(stage.key) for stage in course.stages if kind_of(stage.key) == POINT} if plan else ()
+        usual = {key.removeprefix(f"{POINT}:") for key, _, _ in course.stages} if plan else ()
         return VerdictChange(
             valid_from=days.valid_from,
             valid_to=days.valid_to,
@@ -121,7 +121,8 @@ class Effects:
         )
 
     def _closed_for_good(self, course: Course, day: date) -> bool:
-        since, standing = worst_of(self.standings.of(course.viewpoint, course.stages))[-1]
+        touched = [stage for stage in course.stages if stage.key in self.touched]
+        since, standing = worst_of(self.standings.of(course.viewpoint, touched))[-1]
         return standing is Standing.CLOSED and since <= day
 
     def _on_unjoined(self, course: Course) -> Effect | None:
