@@ -233,3 +233,17 @@ def test_a_link_whose_only_value_cannot_be_used_is_not_passed_unchecked(gauge):
 def test_a_value_in_a_set_that_names_no_supply_is_not_passed_over():
     stray = entry("ECS_MinWireHeight", "4.50", in_set="other")
     assert faults(on_track(unit(), stray)) == {"wire_height": "unknown"}
+
+
+def test_a_train_that_passes_shows_the_value_of_each_of_its_vehicles():
+    light = {"name": "Coach", "hauled": True, "line_category": "A", "axle_load_t": 16}
+    (found,) = (one for one in on_track(train((light, {}), ({}, {}))).outcomes if one.rule == "load")
+    assert (found.verdict, found.vehicle_words) == ("compatible", "A; C3 (Coach; Unit)")
+
+
+def test_of_sidings_and_platforms_that_are_all_too_short_the_longest_is_named():
+    sidings = (part("OPSiding", name=length, IPP_Length=length) for length in ("31", "99", "60"))
+    platforms = (part("OPTrackPlatform", name=length, IPL_Length=length) for length in ("31", "99", "60"))
+    checker, place = Checker(unit()), [point("CZA", None, part("OPTrack", *platforms), *sidings)]
+    assert checker.stabling(place).outcomes[-1].part == "siding 99"
+    assert checker.stop(place).outcomes[-1].part == "platform 99"

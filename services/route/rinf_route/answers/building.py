@@ -6,6 +6,7 @@ from itertools import accumulate
 from msgspec.structs import replace
 
 from rinf_contracts.geometry import Atlas
+from rinf_contracts.vehicles import Verdict
 from rinf_route.answers.report import report
 from rinf_route.answers.shapes import PointCheck, RouteAnswer, RoutePoint, RouteSection
 from rinf_route.answers.summary import summary
@@ -59,7 +60,8 @@ def _points(plan: Plan, detail: bool) -> list[RoutePoint]:
         for point, distance_km in zip(plan.points, distances, strict=True)
     ]
     for place, activity, check in plan.visits:
-        used = tuple(dict.fromkeys(outcome.part for outcome in check.outcomes if outcome.part))
+        applying = (one for one in check.outcomes if one.verdict is not Verdict.NOT_APPLICABLE)
+        used = tuple(dict.fromkeys(one.part for one in applying if one.part))
         points[place].checks += (
             PointCheck(activity, check.verdict, used, check.outcomes if detail else None),
         )

@@ -23,7 +23,7 @@ _MEANINGS = {
     Verdict.NOT_APPLICABLE: "The register has nothing on this route for the rules to check.",
     Verdict.COMPATIBLE: "Every rule that applies is met along the whole route.",
     Verdict.CONDITIONAL: "The vehicle is compatible only under the conditions listed in this certificate.",
-    Verdict.UNKNOWN: "Compatibility is not established. Some values are missing or implausible.",
+    Verdict.UNKNOWN: "Compatibility is not established: values are missing, implausible or do not compare.",
     Verdict.INCOMPATIBLE: "The vehicle is not compatible with this route.",
 }
 _MOST_STRETCHES = 4

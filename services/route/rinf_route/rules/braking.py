@@ -52,7 +52,13 @@ def _against(own: float | None, steepest: float, profile: Given, *, words: str, 
     return pair.compatible() if steepest <= own else pair.conditional(condition)
 
 
-@rule("Brake heat", "ILL_GradProfile", FORWARD, leaves="The length of the descent, and the speed on it.")
+@rule(
+    "Brake heat",
+    "ILL_GradProfile",
+    FORWARD,
+    leaves="The length of the descent, and the speed on it. Whether the section starts at the profile's "
+    "first kilometre, as is assumed.",
+)
 def brake_heat(vehicle: Vehicle, profile: Given, forward: bool) -> Finding:
     """A descent, in the direction of travel, that is steeper than the brake's reference case is a condition.
     Any gradient counts as one, unless the profile has a minus sign and kilometres that increase."""

@@ -1,5 +1,6 @@
 """Applying the rules to tracks, stops and sidings. Each rule runs once for each distinct set of values."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from operator import itemgetter
@@ -67,13 +68,18 @@ class _Outcomes(dict[Any, Outcome]):
         rule, along = self.rule, list(stretches(arguments))
         findings = [(one.name, rule.check(one, *given)) for one in self.vehicles for given in along]
         finding = worst_of(found for _, found in findings)
-        deciding = (name for name, found in findings if found[:3] == finding[:3])
+        names: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        if self.names_vehicle:
+            for name, found in findings:
+                if found.verdict is finding.verdict:
+                    names[found.vehicle_value][name] = None
+            finding = finding._replace(vehicle_value="; ".join(names))
         written = {given.parameter.number for given in arguments if getattr(given, "parameter", None)}
         return Outcome(
             rule=rule.id,
             title=rule.title,
             parameters=tuple(n for n in self.numbers if n in written or n not in _withdrawn()),
-            vehicle=", ".join(dict.fromkeys(deciding)) if self.names_vehicle else None,
+            vehicle="; ".join(map(", ".join, names.values())) or None,
             **finding._asdict(),
         )
 
@@ -109,11 +115,9 @@ class Checker:
         return _best(self._stops(_below(points, Place.POINT_TRACK), gauge_mm))
 
     def stabling(self, points: Sequence[Node], *, gauge_mm: int | None = None) -> Check:
-        """The best siding in any declaration of a point."""
-        return _best(
-            (*self._named([one, *one.all("OPSidingTunnel")], gauge_mm),)
-            for one in _below(points, Place.SIDING)
-        )
+        """The best siding in any declaration of a point. Of equally good ones, the longest."""
+        sidings = sorted(_below(points, Place.SIDING), key=_length_m, reverse=True)
+        return _best((*self._named([one, *one.all("OPSidingTunnel")], gauge_mm),) for one in sidings)
 
     def through(self, points: Sequence[Node], *, gauge_mm: int | None = None) -> Check:
         """The tunnels of a point that the train passes. Keeping to some of its tracks is a condition."""
@@ -130,10 +134,11 @@ class Checker:
         return Check.of((*best.outcomes, *avoided))
 
     def _stops(self, tracks: list[Node], gauge_mm: int | None) -> Iterator[tuple[Outcome, ...]]:
-        for track in tracks:
-            own = tuple(self._named([track, *track.all("OPTrackTunnel")], gauge_mm))
-            for platform in _below([track], Place.PLATFORM):
-                yield (*own, *self._named([platform]))
+        """The longest platform first."""
+        own = {track: tuple(self._named([track, *track.all("OPTrackTunnel")], gauge_mm)) for track in tracks}
+        places = ((track, platform) for track in tracks for platform in _below([track], Place.PLATFORM))
+        for track, platform in sorted(places, key=lambda place: -_length_m(place[1])):
+            yield (*own[track], *self._named([platform]))
 
     def _named(self, parts: list[Node], gauge_mm: int | None = None) -> Iterator[Outcome]:
         for part in parts:
@@ -148,6 +153,12 @@ class Checker:
 
 def _readings(part: Node) -> Readings:
     return readings(part, READ_AT[LAYOUT_OF_TAG[part.tag].place])
+
+
+def _length_m(part: Node) -> float:
+    """Of a platform or siding."""
+    given = _readings(part)
+    return min((*given["IPL_Length"].amounts, *given["IPP_Length"].amounts), default=0)
 
 
 def _below(owners: Sequence[Node], place: Place) -> list[Node]:

@@ -49,7 +49,7 @@ def loading_gauge(vehicle: Vehicle, *forms: Given) -> Finding:
     if lacking or not own - _LOWER_PARTS:
         return pair.unknown(vehicle=not own - _LOWER_PARTS, manager=lacking)
     if None in fits:
-        return pair.unknown(manager=True, why="How these gauges relate is not known: ask the manager.")
+        return pair.unknown(manager=True, why="How these gauges relate is not known.")
     return pair.incompatible()
 
 

@@ -25,7 +25,7 @@ class Outcome(msgspec.Struct, frozen=True, cache_hash=True, kw_only=True, omit_d
     speed_kmh: float | None = None
     # The tunnel, platform or siding concerned.
     part: str | None = None
-    # In a train, the vehicles that have the deciding value.
+    # In a train, the vehicles with this verdict. Semicolons part those whose values differ, in both fields.
     vehicle: str | None = None
 
     @property
