@@ -125,6 +125,8 @@ class Judge:
             met = _met(section, track, forward)
             check = self._check(track, forward, link, gauge_mm, met)
             own = self._way(node, track, forward) + tuple(_imposed(r, section, check.speed_kmh) for r in met)
+            if track is not None and section.restrictions:
+                own += _unplaced(section, forward)
             verdict = worst([check.verdict, *(o.verdict for o in own)]) if own else check.verdict
             if _OTHER_WAY in own or _NO_TRACK_IN_FORCE in own:
                 barrier = Barrier.TRACK
@@ -174,6 +176,18 @@ def _met(section: Section, track: Node | None, forward: bool) -> tuple[Restricti
     track_id = None if track is None else part_id(track)
     # The register does not say which track of a point a running track leads to.
     return tuple(r for r in section.restrictions if r.point or r.concerns(track_id, forward=forward))
+
+
+def _unplaced(section: Section, forward: bool) -> tuple[Outcome, ...]:
+    """Restrictions on a track that is no longer declared. A later file may only have renamed it."""
+    declared = {None, *(part_id(track) for _, node in section.declarations for track in node.all("SOLTrack"))}
+    return tuple(
+        _temporary(
+            r, Verdict.CONDITIONAL, "that track is no longer declared: confirm that it is not this one"
+        )
+        for r in section.restrictions
+        if r.section and r.track not in declared and r.concerns(None, forward=forward)
+    )
 
 
 def _imposed(restriction: Restriction, section: Section, speed_kmh: float | None) -> Outcome:

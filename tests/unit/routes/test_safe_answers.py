@@ -54,6 +54,13 @@ def test_a_train_is_not_stabled_on_a_closed_siding():
     assert [cause.title for cause in route.report.blocking] == ["Temporary restriction"]
 
 
+def test_a_closure_is_not_forgotten_when_a_file_renames_its_track():
+    register = Register(triangle()).restrict(track="1").load(triangle(full_track(name="1a")))
+    (cause,) = register.route(vehicle=unit()).report.conditions
+    assert "Closure on track 1" in cause.stretches[0].note
+    assert register.route().report.conditions == [cause]
+
+
 def test_of_two_unknown_tracks_the_one_that_runs_this_way_is_taken():
     tracks = (
         full_track(name=name, direction=way, IPP_LoadCap="NYA") for name, way in (("1", "20"), ("2", "10"))

@@ -69,6 +69,8 @@ def cant_deficiency(vehicle: Vehicle, designed: Given, line: Given) -> Finding:
     pair = Pair(amount(own_mm, "mm"), designed.words)
     lacking = designed.incomplete or min(designed.amounts) <= 0
     if own_mm is None or lacking:
+        if min(designed.amounts, default=1) <= 0:
+            pair = pair._replace(track=f"{designed.words} (implausible)")
         return pair.unknown(vehicle=own_mm is None, manager=lacking)
     if own_mm >= max(designed.amounts):
         return pair.compatible()
