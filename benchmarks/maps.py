@@ -55,7 +55,7 @@ def _first_view(url: str) -> tuple[dict[str, int], int]:
 
 
 def _theme_change(url: str, theme: str) -> tuple[float, int]:
-    """The registry classifies every section, and the map builds and compresses the layer. Nothing is cached."""
+    """The registry classifies every section for the first time, and the map builds the layer."""
     query = {**parse_qs(urlsplit(url).query), "theme": [theme]}
     with httpx.Client(timeout=120) as client:
         started = time.perf_counter()

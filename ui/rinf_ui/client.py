@@ -56,13 +56,13 @@ class Client:
         answer: Json = msgspec.json.decode(content) if content else {}
         return answer
 
-    def items(self, path: str, most: int = 10 * PAGE_LIMIT, **query: object) -> list[Json]:
+    def items(self, path: str, **query: object) -> list[Json]:
         """A whole list, page by page."""
         found: list[Json] = []
         while True:
-            page = self.get(path, offset=len(found), limit=min(PAGE_LIMIT, most - len(found)), **query)
+            page = self.get(path, offset=len(found), limit=PAGE_LIMIT, **query)
             found += page["items"]
-            if not page["items"] or len(found) >= min(page["total"], most):
+            if not page["items"] or len(found) >= page["total"]:
                 return found
 
     def fetch(self, method: str, path: str, body: object = None, **query: object) -> bytes:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Literal
 
 import streamlit as st
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from rinf_ui.client import ProblemError
 
@@ -18,7 +18,7 @@ EMPTY = Markup("")
 
 def tag(name: str, *content: object, css: str = "") -> Markup:
     opening = Markup('<{} class="{}">').format(name, css) if css else Markup("<{}>").format(name)
-    return opening + EMPTY.join(part for part in content if part is not None) + Markup("</{}>").format(name)
+    return opening + _joined(content) + Markup("</{}>").format(name)
 
 
 def write(*content: object) -> None:
@@ -81,7 +81,7 @@ def title(text: object, *more: object) -> None:
 
 def alert(tone: Tone, *content: object) -> None:
     role = "alert" if tone == "bad" else "status"
-    write(Markup('<div class="alert {}" role="{}">{}</div>').format(tone, role, EMPTY.join(content)))
+    write(Markup('<div class="alert {}" role="{}">{}</div>').format(tone, role, _joined(content)))
 
 
 def empty(what: str, *advice: object) -> None:
@@ -102,6 +102,10 @@ def attempt() -> Iterator[None]:
         yield
     except ProblemError as error:
         alert("bad", error.message)
+
+
+def _joined(content: Iterable[object]) -> Markup:
+    return EMPTY.join(escape(part) for part in content if part is not None)
 
 
 def _cell(value: object) -> object:

@@ -11,7 +11,7 @@ import streamlit as st
 from rinf_contracts.identity import Role
 from rinf_ui import links, words
 from rinf_ui.client import Client, ProblemError
-from rinf_ui.markup import alert, empty, link, muted, pill, tag, write
+from rinf_ui.markup import alert, empty, lines, link, muted, pill, tag, write
 from rinf_ui.settings import ASSETS, settings
 from rinf_ui.visitor import Visitor, recognise, visitor
 
@@ -81,6 +81,7 @@ def show() -> None:
         )
         audit_only = entry.menu == "Manager" and who.has(*_AUDITOR) and not who.has(*_PUBLISHER)
         menus.setdefault("Audit" if audit_only else entry.menu, []).append(pages[entry.name])
+    menus["More"] = menus.pop("More")
     page = st.navigation(menus, position="top")
     st.set_page_config(page_title=f"{page.title} · Register of Infrastructure")
     _carry_time(page.title)
@@ -139,7 +140,7 @@ def _account(who: Visitor) -> None:
         tag(
             "nav",
             pill("Illustrative demo data: never use it to run a train", "warning") if demo else None,
-            muted(who.user, f" · {acts_for}" if acts_for else "") if who.user else None,
+            muted(lines([who.user, acts_for])) if who.user else None,
             link("Sign out", "sign-out") if who.user else link("Sign in", "sign-in"),
             css="account",
         )

@@ -22,21 +22,25 @@ class Visitor(NamedTuple):
         return not self.roles.isdisjoint(roles)
 
 
-def recognise() -> Visitor:
-    """Asked anew on every run, so that a role taken away is gone at once."""
-    if tokens.COOKIE not in st.session_state:
-        st.session_state[tokens.COOKIE] = st.context.cookies.get(tokens.COOKIE)
-    found = st.session_state["visitor"] = Visitor(Client())
-    if (held := tokens.find(st.session_state[tokens.COOKIE])) and held.access_token():
-        api = Client(held.access_token)
+def recognise() -> None:
+    """The API is asked once for each token, and judges every later call for itself."""
+    state = st.session_state
+    if tokens.COOKIE not in state:
+        state[tokens.COOKIE] = st.context.cookies.get(tokens.COOKIE)
+    state["visitor"] = Visitor(Client())
+    held = tokens.find(state[tokens.COOKIE])
+    if held is None or (token := held.access_token()) is None:
+        return
+    api = Client(held.access_token)
+    if state.get("me", [None])[0] != token:
         try:
-            me = api.get("/v1/me")
-            found = Visitor(api, me["user"], frozenset(me["roles"]), me["org"], me["member_state"])
+            state["me"] = token, api.get("/v1/me")
         except ProblemError as error:
             if error.status != 401:
                 raise
-    st.session_state["visitor"] = found
-    return found
+            return
+    me = state["me"][1]
+    state["visitor"] = Visitor(api, me["user"], frozenset(me["roles"]), me["org"], me["member_state"])
 
 
 def visitor() -> Visitor:

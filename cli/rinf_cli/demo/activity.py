@@ -1,7 +1,9 @@
 """What the demo's manager and undertaking have done, so that no page is empty. Each step can run twice."""
 
+import secrets
 import uuid
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
 
@@ -11,8 +13,10 @@ from rinf_cli.demo.outline import Section, outline
 from rinf_cli.output import write_output
 from rinf_cli.serving import HOST, PORT, address
 from rinf_cli.wiring import System
+from rinf_contracts.changes import Change
 from rinf_contracts.decoding import convert
-from rinf_contracts.identity import Principal
+from rinf_contracts.errors import ConflictError
+from rinf_contracts.identity import Principal, Role
 from rinf_contracts.paging import Window
 from rinf_contracts.vehicles import Vehicle
 from rinf_ingest.attachments.library import Description, Library
@@ -25,12 +29,17 @@ from rinf_route.paths.application import Application
 from rinf_route.paths.office import PathOffice
 from rinf_route.paths.steps import Step
 from rinf_runtime.auth.local import DEMO_USERS
+from rinf_runtime.auth.users import User
 from rinf_ui.settings import ASSETS
 
 VEHICLES = ASSETS / "vehicles"
 _DATASET, _WHAT = "CZ-9901", "The demo"
 _MAIN_LINE, _WESTERN_LINE = {"from": "Praha hl.n.", "to": "Wien Hbf"}, {"from": "Praha hl.n.", "to": "Plzeň"}
 _RULE = "Illustrative local rule\n\nBetween 22:00 and 06:00, shunt with the horn only in danger.\n"
+_BRIDGE = "bridge-check.txt"
+_BRIDGE_TEXT = (
+    "Ilustrační dokument: zašlete hmotnosti na nápravu.\nIllustrative document: send the axle loads.\n"
+)
 
 
 def _user(name: str) -> Principal:
@@ -99,13 +108,32 @@ def add_lineside_data(system: System, day: date) -> None:
     system.settle()
 
 
-def add_local_rule(system: System, day: date) -> None:
-    path = system.context.folder / "network" / "illustrative-local-rule.txt"
-    write_output(path, _RULE.encode())
-    point = outline().points["Praha hl.n."].id
-    about = Description(["en"], _DATASET, None, "Shunting at night", point, None, day, None)
-    Library(system.ingest).add(Incoming(path.name, path), about, _MANAGER)
+def add_documents(system: System, day: date) -> None:
+    """A local rule, and a document in two languages that a parameter names."""
+    section = outline().stretch("DEMO-110", "České Budějovice", "Kaplice")[0]
+    naming = {"op": "set", **_on(section), "parameter": "IPP_StructureCheckDocRef", "values": [_BRIDGE]}
+    change = {"id": "demo-document", "dataset": _DATASET, "changes": [{**naming, "valid_from": str(day)}]}
+    system.ingest.submit_change(convert(change, Change, _WHAT), _MANAGER)
     system.settle()
+    for name, title, languages, point, text in (
+        ("local-rule.txt", "Shunting at night", ["en"], outline().points["Praha hl.n."].id, _RULE),
+        (_BRIDGE, "Checking a vehicle for the bridge", ["cs", "en"], None, _BRIDGE_TEXT),
+    ):
+        path = system.context.folder / "network" / name
+        write_output(path, text.encode())
+        about = Description(languages, _DATASET, None, title, point, None, day, None)
+        Library(system.ingest).add(Incoming(name, path), about, _MANAGER)
+        system.settle()
+
+
+def add_accounts(system: System, _: date) -> None:
+    """For the administrator to manage. Nobody knows their passwords."""
+    for user in (
+        User("example-planner", (Role.UNDERTAKING,), "DEMO-RU"),
+        User("example-editor", (Role.MANAGER,), "9902"),
+    ):
+        with suppress(ConflictError):
+            system.sign_in.users.create(user, secrets.token_urlsafe(24))
 
 
 def certify_main_line(system: System, _: date) -> None:

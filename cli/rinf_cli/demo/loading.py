@@ -53,9 +53,10 @@ STEPS: dict[str, Callable[[System, date], None]] = {
     "undertaking": activity.equip_undertaking,
     "restrictions": activity.restrict,
     "lineside": activity.add_lineside_data,
-    "rules": activity.add_local_rule,
+    "documents": activity.add_documents,
     "certificate": activity.certify_main_line,
     "path": activity.request_path,
+    "accounts": activity.add_accounts,
 }
 
 

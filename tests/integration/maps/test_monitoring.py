@@ -58,7 +58,7 @@ def test_kilometres_are_added_up_by_state_and_manager(register, client, clock):
     found = client.get("/v1/monitoring").json()
     (state,) = found["member_states"]
     assert (state["length_km"], state["electrified_km"], state["etcs_km"]) == (70, 10, 10)
-    assert state["km_by_load_category"] == {"C2": 20, "D4": 10, "Not given": 40}
+    assert state["km_by_load_category"] == {"C2": 20, "D4": 10, "No value": 40}
     assert (state["age_days"], state["newest_valid_from"]) == (10, "2024-01-01")
     assert [(each["manager"], each["length_km"]) for each in found["managers"]] == [
         ("9901", 30),
@@ -94,4 +94,4 @@ def test_the_command_prints_the_same_figures(register, capsys):
     assert run([*arguments, "--manager", "9902", "--json"]) == 0
     assert [each["length_km"] for each in json.loads(capsys.readouterr().out)["managers"]] == [40]
     assert run(arguments) == run([*arguments, "--trend"]) == 0
-    assert "C2 20, D4 10, Not given 40" in capsys.readouterr().out
+    assert "C2 20, D4 10, No value 40" in capsys.readouterr().out

@@ -34,7 +34,7 @@ def test_every_page_of_the_demo_opens_for_each_role_that_may_use_it(register, pa
     assert refusals(app) == []
     assert "needs the role" not in text(app)
     assert "Illustrative demo data" in text(app)
-    assert 'class="empty"' not in markup(app) or page in ("users", "documents")
+    assert 'class="empty"' not in markup(app)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page.roles], ids=lambda page: page.name)
@@ -73,7 +73,7 @@ def test_a_section_shows_its_values_history_and_restriction(register):
 
 def test_a_point_offers_its_local_rule(register):
     app = opened("network", element="Praha hl.n.", tab="Documents")
-    document = register.get("/v1/documents")["items"][0]
+    document = register.get("/v1/documents", name="local-rule.txt")["items"][0]
     assert f'{register.url}/v1/documents/{document["id"]}/content"' in markup(app)
 
 
@@ -96,6 +96,11 @@ def test_each_tab_of_a_checked_route_has_its_answer(tab):
     assert refusals(app) == []
     assert "✓ Compatible" in text(app)
     assert expected[tab] in text(app)
+
+
+def test_a_stop_names_the_platform_that_its_verdict_holds_for():
+    shown = text(opened("route", **MAIN_LINE | {"vehicle": "diesel-railcar", "stops": "Pardubice"}))
+    assert "platform" in shown.partition("Holds only for")[2]
 
 
 def test_a_blocked_route_is_drawn_with_its_cause():

@@ -18,7 +18,7 @@ from rinf_ui.map.network import Bounds, Position
 from rinf_ui.markup import muted, tag, write
 from rinf_ui.settings import settings
 
-_INK = [27, 37, 51]
+_INK, _LAND = [27, 37, 51], [239, 239, 232]
 _DASHES = [{"@@type": "PathStyleExtension", "dash": True}]
 _FONT = String("system-ui, Helvetica, Arial, sans-serif")
 # Streamlit escapes what it puts in for {t}.
@@ -113,7 +113,7 @@ def draw(
 
     st.pydeck_chart(deck, height=camera.height_px, on_select=clicked, key=name, alt="Map of the network")
     if not settings().map_style:
-        write(tag("span", "Outlines: Natural Earth", css="credit"))
+        write(tag("span", "Scroll to zoom, drag to move · Outlines: Natural Earth", css="credit"))
 
 
 def legend(title: str, keys: Iterable[Key], note: str = "") -> None:
@@ -141,10 +141,11 @@ def _land() -> Any:
         feeds.OUTLINES_URL,
         id="land",
         get_polygon="p",
-        get_fill_color=[251, 251, 248],
-        get_line_color=[176, 184, 194],
-        line_width_min_pixels=1,
-        line_width_max_pixels=1,
+        get_fill_color=_LAND,
+        get_line_color=[255, 255, 255],
+        line_width_min_pixels=2,
+        line_width_max_pixels=2,
+        line_antialiasing=True,
         pickable=False,
     )
 
@@ -190,8 +191,8 @@ def _stations(layer_id: str, url: str) -> Any:
         get_position="p",
         get_radius="r",
         get_fill_color="c",
-        get_line_color=_INK,
-        get_line_width="r / 3",
+        get_line_color=[70, 81, 95],
+        get_line_width="r / 4",
         stroked=True,
         radius_max_pixels=4.5,
         line_width_max_pixels=1.2,
@@ -252,7 +253,7 @@ def _labels(url: str, pins: Sequence[object]) -> Any:
         get_alignment_baseline=String("bottom"),
         get_pixel_offset=[0, -6],
         background=True,
-        get_background_color=[251, 251, 248, 170],
+        get_background_color=[*_LAND, 170],
         background_padding=[2, 0],
         extensions=[{"@@type": "CollisionFilterExtension"}],
         get_collision_priority="r",

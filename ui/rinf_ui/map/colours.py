@@ -1,6 +1,6 @@
 """Colours that stay apart under colour blindness: viridis for scales, Okabe and Ito's for kinds.
 
-The three ways of having no value also differ in width and dashes.
+The ways of having no value also differ in width and dashes.
 """
 
 from collections.abc import Iterable
@@ -29,19 +29,20 @@ class Key(NamedTuple):
     dot: bool = False
 
 
-_VIRIDIS = ("#e3cf1c", "#8bcf45", "#35b779", "#21918c", "#31688e", "#443983", "#33023f")
+_VIRIDIS = ("#d9c100", "#7cc43a", "#35b779", "#21918c", "#31688e", "#443983", "#33023f")
 _KINDS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#56b4e9", "#332288", "#999933", "#882255")
 # Classes that say a line has none of the thing.
-_PLAIN = {"Not electrified", "No ETCS", "Off TEN", "Another gauge"}
+_PLAIN = {"Not electrified", "No ETCS", "Off TEN", "none", "Another gauge"}
 
-NONE = Style("#7d8794", 1.5)
+NONE = Style("#6f7a88", 1.5)
 OTHER = Style("#20262e", 1.5)
-FAINT = Style("#cdd3da", 1.2)
-BACKDROP = Style("#b4bdc8", 1.3)
+FAINT = Style("#d3d6d6", 1.2)
+BACKDROP = Style("#a3adb9", 1.4)
 SELECTED = Style("#ffd23f", 12)
 WITHOUT_VALUE = {
-    "not_applicable": Style("#bcc3cc", 1.3),
+    "not_applicable": Style("#aeb6c0", 1.3),
     "not_yet_available": Style("#e0559f", 2.2, (3, 2)),
+    "link": Style("#55606e", 1.2, (1, 3)),
     "not_given": Style("#a8957a", 1.6, (1, 1.5)),
 }
 VERDICTS: dict[str | None, Style] = {

@@ -85,19 +85,27 @@ def _ranked_points(view: View) -> Iterator[tuple[Json, colours.Style, str]]:
             yield found.points[place], *reading
 
 
+def _is_about_points(view: View) -> bool:
+    return (
+        view.theme is not None
+        and theme(view.on, view.revision, view.theme, view.filters)["subject"] == "point"
+    )
+
+
 def _points(view: View) -> Iterator[Json]:
+    least_m = 900 if _is_about_points(view) else 110
     # A radius in metres lets the smaller points appear as the user zooms in.
     rows = [
         {
             "p": point["position"],
             "k": point_key(point["id"]),
             "t": f"{point['name']}\n{point['type']} · {point['id']}{value}",
-            "r": int(float(f"{22_000 / math.sqrt(rank + 15):.2g}")),
+            "r": int(float(f"{max(least_m, 52_000 / (rank + 15) ** 0.78):.2g}")),
             "c": style.rgb,
         }
         for rank, (point, style, value) in enumerate(_ranked_points(view))
     ]
-    return reversed(rows)
+    yield from reversed(rows)
 
 
 def _labels(view: View) -> Iterator[Json]:

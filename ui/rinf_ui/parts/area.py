@@ -97,12 +97,12 @@ def results(query: Json, moment: Moment) -> None:
 
 def _exports(query: Json, moment: Moment) -> None:
     for name, (label, suffix) in lists.FORMATS.items():
-        # These formats hold one member state.
-        if name in ("geojson", "json", "turtle") or "country" in query:
+        # A RINF file holds one member state.
+        if name != "xml" or "country" in query:
             asked = {"format": name, "as_of": moment.revision}
             lists.download(label, f"search.{suffix}", "/v1/search/export", query, asked, type="tertiary")
     body = {"search": query, "as_of": moment.revision}
     path = "/v1/certificates/export"
     lists.download("Signed certificate", "search.pdf", path, body, {"format": "pdf"}, type="tertiary")
     if "country" not in query:
-        st.caption("Choose a country for Excel, CSV and RINF XML.")
+        st.caption("Choose a country for RINF XML.")

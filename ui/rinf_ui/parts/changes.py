@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 import streamlit as st
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
+from rinf_contracts.elements import NETWORK_KINDS, id_of, kind_of
 from rinf_ui import links, words
 from rinf_ui.client import WAIT_S, Json, ProblemError, segment
 from rinf_ui.map import canvas, colours
@@ -18,7 +19,11 @@ _MOST_ELEMENTS, _MOST_DIFFERENCES, _MOST_FINDINGS = 100, 30, 200
 
 
 def element_link(key: str, text: object = None, **query: object) -> Markup:
-    return link(text or key.partition(":")[2], links.address("", element=key, **query))
+    """Plain text for what is neither a point nor a section."""
+    name = text or id_of(key) or key
+    return (
+        link(name, links.address("", element=key, **query)) if kind_of(key) in NETWORK_KINDS else escape(name)
+    )
 
 
 def revision_link(number: int) -> Markup:
@@ -44,7 +49,7 @@ def differences(found: Sequence[Json]) -> Markup:
 def findings(found: Sequence[Json]) -> Markup:
     def where(finding: Json) -> object:
         places = [
-            (element_link(o["element"]) if o["element"].startswith(("point:", "section:")) else o["element"])
+            element_link(o["element"])
             + (muted(f" line {o['line']}") if o.get("line") else "")
             + (muted(f" {o['detail']}") if o.get("detail") else "")
             for o in finding.get("occurrences", ())[:10]
@@ -87,7 +92,7 @@ def comparison_list(comparison: Json) -> None:
         folded(
             words.status(effect) + " " + element["name"] + muted(f" {element['dataset']}"),
             differences(element["differences"]),
-            element_link(element["key"], "Open on the map"),
+            element_link(element["key"], "Open on the map") if element["kind"] in NETWORK_KINDS else None,
             opened=len(shown) <= 3,
         )
         for effect, element in shown

@@ -79,7 +79,11 @@ def part(content: Json, documents: Sequence[Json] = (), *, opened: bool = False)
     if ruled_out:
         tables.append(folded(muted(f"Not applicable ({len(ruled_out)})"), _values(ruled_out)))
     below = [
-        folded(_name(each), part(each, documents), opened=opened and place == 0)
+        folded(
+            _name(each),
+            part(each, documents),
+            opened=opened and place == 0 and each["place"] == "section_track",
+        )
         for place, each in enumerate(content["parts"])
     ]
     own = EMPTY.join(tables)

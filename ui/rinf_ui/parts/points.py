@@ -53,7 +53,15 @@ def offer(error: ProblemError, *names: str) -> None:
     def take() -> None:
         links.put(**{name: [st.session_state["meant"] if v == text else v for v in links.read_all(name)]})
 
-    st.selectbox("Did you mean", list(labels), None, labels.__getitem__, key="meant", on_change=take)
+    st.selectbox(
+        "Did you mean",
+        list(labels),
+        None,
+        labels.__getitem__,
+        key="meant",
+        on_change=take,
+        placeholder=", ".join(list(labels.values())[:3]),
+    )
 
 
 def clicked(row: Json) -> str | None:

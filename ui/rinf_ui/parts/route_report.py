@@ -66,6 +66,19 @@ def causes(route: Json) -> None:
     ):
         if rows := [(_place(r, route), overlays.what(r), overlays.when(r)) for r in route.get(part, ())]:
             write(tag("h4", heading), table(("Where", "What", "When (local time)"), rows))
+    calls = [
+        (
+            point["name"] or point["id"],
+            words.label(c["activity"]),
+            words.verdict(c["verdict"]),
+            ", ".join(c["parts"]),
+        )
+        for point in route["points"]
+        for c in point.get("checks", ())
+        if c["activity"] != "pass"
+    ]
+    if calls:
+        write(tag("h4", "Stops and stabling"), table(("Point", "For", "Verdict", "Holds only for"), calls))
     if warnings := route.get("warnings"):
         write(tag("h4", "Take note"), bullets(warning["text"] for warning in warnings))
     if passed := report.get("passed"):
@@ -112,7 +125,7 @@ def _cause(cause: Json) -> Sequence[object]:
             [
                 tag("b", cause["title"]),
                 muted(", ".join(cause["parameters"])),
-                missing and f"Missing from {missing}",
+                cause["reason"] or (missing and f"Missing from {missing}"),
             ]
         ),
         _some(cause["vehicle_values"]),

@@ -24,24 +24,14 @@ def actions(query: Json, vehicle: Json | None, revision: int, *, found: bool) ->
     request = given({**query, "as_of": revision}) | ({} if vehicle is None else {"vehicle": vehicle})
     certificate = {"route": query, "vehicle": vehicle, "as_of": revision}
     with st.container(horizontal=True, gap="xsmall"):
-        path = "/v1/certificates/export"
-        lists.download("Certificate", "certificate.pdf", path, certificate, {"format": "pdf"}, type="primary")
-        lists.download("Table", "route.csv", "/v1/routes/export", request, {"format": "csv"})
         if found:
-            lists.download("Route book", "route-book.pdf", "/v1/route-books/pdf", request)
-        with st.popover("Other formats"):
-            lists.download("Certificate as JSON", "certificate.json", path, certificate, type="tertiary")
-            for name in ("geojson", "xml", "json"):
-                label, asked = f"Route as {lists.FORMATS[name][0]}", {"format": name}
-                lists.download(label, f"route.{name}", "/v1/routes/export", request, asked, type="tertiary")
-            if found:
-                lists.download(
-                    "Route book as JSON", "route-book.json", "/v1/route-books", request, type="tertiary"
-                )
+            _files(request, certificate)
+        else:
+            lists.download("This report as JSON", "route.json", "/v1/routes", request)
         if not visitor().has(Role.UNDERTAKING):
             return
         subscribe = st.button("Subscribe", icon=":material/notifications:")
-        keep = st.button("Keep the certificate", icon=":material/workspace_premium:")
+        keep = found and st.button("Keep the certificate", icon=":material/workspace_premium:")
         if found and vehicle is not None and st.button("Request a path", icon=":material/schedule:"):
             wanted = {name: query.get(name) for name in ("from", "to", "via", "avoid")}
             links.go("paths", **wanted, vehicle=links.read("vehicle"), tab="New request")
@@ -53,6 +43,20 @@ def actions(query: Json, vehicle: Json | None, revision: int, *, found: bool) ->
         if keep:
             api().post("/v1/certificates", certificate)
             done("The certificate is kept under Certificates. You will be told when it stops being current.")
+
+
+def _files(request: Json, certificate: Json) -> None:
+    path = "/v1/certificates/export"
+    lists.download("Certificate", "certificate.pdf", path, certificate, {"format": "pdf"}, type="primary")
+    lists.download("Table", "route.csv", "/v1/routes/export", request, {"format": "csv"})
+    lists.download("Route book", "route-book.pdf", "/v1/route-books/pdf", request)
+    with st.popover("Other formats"):
+        as_json = {"format": "json"}
+        lists.download("Certificate as JSON", "certificate.json", path, certificate, as_json, type="tertiary")
+        for name in ("geojson", "xml", "json"):
+            label, asked = f"Route as {lists.FORMATS[name][0]}", {"format": name}
+            lists.download(label, f"route.{name}", "/v1/routes/export", request, asked, type="tertiary")
+        lists.download("Route book as JSON", "route-book.json", "/v1/route-books", request, type="tertiary")
 
 
 def running_time(request: Json) -> None:

@@ -1,4 +1,7 @@
-"""The day and the "as known at" control, and the heading that carries them."""
+"""The day and the "as known at" control, and the heading that carries them.
+
+They ask without the user's token, so that the activity log is not filled with their requests.
+"""
 
 from datetime import UTC, date, datetime
 from typing import NamedTuple
@@ -6,8 +9,8 @@ from typing import NamedTuple
 import streamlit as st
 
 from rinf_ui import links, words
+from rinf_ui.client import Client
 from rinf_ui.markup import tag, write
-from rinf_ui.visitor import api
 
 _REVISIONS_LISTED = 100
 
@@ -28,14 +31,14 @@ def today() -> date:
 
 
 def now() -> Moment:
-    latest = api().get("/v1/revisions", limit=1)["items"]
+    latest = Client().get("/v1/revisions", limit=1)["items"]
     return Moment(today(), latest[0]["number"] if latest else 0)
 
 
 def controls(
     day_label: str = "Day", known_label: str = "As known at", prefix: str = "", usual: date | None = None
 ) -> Moment:
-    listed = api().get("/v1/revisions", limit=_REVISIONS_LISTED)["items"]
+    listed = Client().get("/v1/revisions", limit=_REVISIONS_LISTED)["items"]
     day = links.day(day_label, f"{prefix}on", usual or today(), width=125)
     options = {
         str(
@@ -56,7 +59,7 @@ def controls(
     )
     if as_of is None or as_of in options:
         return Moment(day or today(), int(as_of) if as_of else listed[0]["number"] if listed else 0)
-    return Moment(day or today(), api().get("/v1/map/themes/manager", on=day, as_of=as_of)["revision"])
+    return Moment(day or today(), Client().get("/v1/map/themes/manager", on=day, as_of=as_of)["revision"])
 
 
 def heading(title: str, lead: str) -> None:

@@ -25,10 +25,15 @@ def show() -> None:
                 "outcome": links.choice("Outcome", "outcome", _OUTCOMES, placeholder="All", width=140),
             }
         )
-        for name in ("csv", "json"):
-            lists.download(
-                name.upper(), f"activity.{name}", "/v1/audit/export", query={**asked, "format": name}
-            )
+        with st.popover("Export", icon=":material/download:"):
+            for name in ("csv", "json"):
+                lists.download(
+                    name.upper(),
+                    f"activity.{name}",
+                    "/v1/audit/export",
+                    query={**asked, "format": name},
+                    type="tertiary",
+                )
     page = lists.paged("/v1/audit/actions", 50, **asked)
     if not page["items"]:
         empty("No entries fit", "Widen the period, or clear a filter.")

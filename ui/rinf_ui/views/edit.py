@@ -84,7 +84,7 @@ def _form(content: Json, moment: time.Moment) -> Json | None:
     sets = list(dict.fromkeys(value["set"] for value in held if value.get("set")))
     set_name = st.selectbox("Set of values", sets) if len(sets) > 1 else None
     mark = st.segmented_control(
-        "Change it to", list(_MARKS), default="Y", required=True, format_func=_MARKS.get
+        "Change it to", list(_MARKS), default="Y", required=True, format_func=_MARKS.__getitem__
     )
     values = _values(parameter) if mark == "Y" else []
     with st.container(horizontal=True):

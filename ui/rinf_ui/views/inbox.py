@@ -9,7 +9,8 @@ from rinf_ui.parts import lists, time
 from rinf_ui.parts.changes import element_link
 from rinf_ui.visitor import api
 
-_REFRESH_S = 10
+_REFRESH_S = 30
+_UNFOLDED = 6
 
 
 def show() -> None:
@@ -35,7 +36,7 @@ def _entry(entry: Json) -> None:
     path, read_at = f"/v1/notifications/{segment(entry['id'])}", entry.get("acknowledged_at")
     about = [words.instant(entry["created_at"]), f"revision {entry['revision']}", entry.get("dataset")]
     about += [", ".join(each["name"] for each in entry.get("subscriptions", ()))]
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         state = (
             pill(f"Acknowledged by {entry['acknowledged_by']}", "good") if read_at else pill("New", "info")
         )
@@ -53,10 +54,14 @@ def _entry(entry: Json) -> None:
     changes = [(element_link(c["element"], c["title"]), c["text"]) for c in entry.get("changes", ())]
     count = entry.get("change_count", 0)
     write(
-        tag("p", f"“{entry['comment']}”") if entry.get("comment") else None,
+        tag("p", f"“{entry['comment']}”") if (entry.get("comment") or "") not in entry["title"] else None,
         table(("Route", "Days", "Verdict", "Why"), verdicts) if verdicts else None,
         lines(tag("p", tag("b", n["title"]), " ", n.get("text")) for n in entry.get("notices", ())),
-        folded(words.counted(count, "change"), table(("", ""), changes), opened=not read_at)
+        folded(
+            words.counted(count, "change"),
+            table(("", ""), changes),
+            opened=not read_at and count <= _UNFOLDED,
+        )
         if changes
         else None,
     )

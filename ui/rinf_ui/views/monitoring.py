@@ -25,6 +25,7 @@ def show() -> None:
     if not found["member_states"]:
         empty("There is no data yet", "Figures appear once a manager's file is published.")
         return
+    found["member_states"].sort(key=lambda each: words.country(each["member_state"]))
     with st.container(horizontal=True):
         names = {each["member_state"]: words.country(each["member_state"]) for each in found["member_states"]}
         country = links.choice("Country", "country", names, placeholder="All", width=200, resets=["manager"])
@@ -47,7 +48,8 @@ def show() -> None:
         _gaps(chosen[0]["gaps"], country, manager)
     st.caption(
         "A parameter is due where it is mandatory, and wherever the manager lists it. A value or “not "
-        "applicable” answers it, and “not yet available” does not. Kilometres are of sections, not of tracks."
+        "applicable” answers it, and “not yet available” does not. Kilometres are of sections, not of tracks. "
+        "The charts show what the register holds for this day of each year, so they also move where a file begins."
     )
 
 
@@ -82,15 +84,19 @@ def _trend(days: list[Json]) -> None:
         rows = [
             {"Day": d["on"], "Class": c, "km": km} for d in days for c, km in d["km_by_load_category"].items()
         ]
-        classes = sorted({row["Class"] for row in rows} - {"Not given"})
+        classes = sorted({row["Class"] for row in rows} - {"No value"})
         palette = {name: colours.on_scale(at / max(1, len(classes) - 1)) for at, name in enumerate(classes)}
-        charts.by_year(rows, palette | {"Not given": "#c9cfd6"}, "By load category", stacked=True)
+        charts.by_year(rows, palette | {"No value": "#c9cfd6"}, "By load category", stacked=True)
 
 
 def _row(standing: Json) -> tuple[object, ...]:
     def meter(percent: float | None) -> Markup:
         bar = Markup('<span class="meter"><i style="width: {0}%"></i></span>{0:.1f} %')
-        return muted("nothing due") if percent is None else bar.format(percent)
+        return (
+            muted("nothing in force" if standing.get("notice") else "nothing due")
+            if percent is None
+            else bar.format(percent)
+        )
 
     state, manager, age = standing["member_state"], standing["manager"], standing["age_days"]
     return (

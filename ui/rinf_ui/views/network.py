@@ -1,5 +1,7 @@
 """The network in a theme, with search, filters, areas and each element's data."""
 
+from contextlib import suppress
+
 import streamlit as st
 
 from rinf_ui import links, words
@@ -39,6 +41,12 @@ def show() -> None:
         themed = theme(*moment, name, filters)
     if found.notice:
         alert("info", f"{found.notice} Choose another day." if moment.revision else _NO_DATA)
+    elif filters != Filters() and not themed["legend"]:
+        notice = api().get("/v1/search", **filters._asdict(), **moment.query, limit=1).get("notice")
+        alert(
+            "info",
+            notice or "Nothing with this theme passes the filters. Take one away, or change the theme.",
+        )
     with st.container(key="stage-full"):
         _stage(found, themed, View(*moment, name, filters), picking)
 
@@ -48,6 +56,10 @@ def _stage(found: Network, themed: Json, view: View, picking: bool) -> None:
     restrictions = [] if links.read("no_restrictions") else api().items("/v1/restrictions", **moment.query)
     lineside = api().items("/v1/lineside", **moment.query) if links.read("lineside") else []
     shapes = [*overlays.restriction_shapes(restrictions), *overlays.lineside_shapes(lineside), *area.shapes()]
+    if (named := links.read("element")) and named not in found.by_key:
+        # The panel reports a name that fits nothing.
+        with suppress(ProblemError):
+            links.put(element=element.fetch(named, moment)["key"])
     selected = found.line(links.read("element") or "")
     bounds = _bounds(found, moment, filters)
     # The points are the same for every theme of the sections, so the browser keeps them.

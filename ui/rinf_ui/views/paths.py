@@ -14,6 +14,15 @@ from rinf_ui.visitor import api
 
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _ACTIVITIES = ("passengers", "loading", "shunting", "traction_change", "crew_change", "technical")
+_NEEDED = {
+    "from": "the start",
+    "to": "the end",
+    "vehicle": "a vehicle",
+    "departure": "the departure",
+    "train_number": "the train number",
+    "traction": "the leading unit's class",
+    "length_m": "the train's length",
+}
 _RESISTANCES = ("R", "Rk", "S", "T", "T4", "U", "U4", "M", "M4")
 
 
@@ -39,8 +48,7 @@ def _form() -> None:
         new |= _days() | {"stops": _stops(found)}
     with third:
         new |= _train()
-    needed = ("from", "to", "vehicle", "departure", "train_number", "traction", "length_m")
-    if missing := [words.label(name.removesuffix("_m")).lower() for name in needed if not new[name]]:
+    if missing := [label for name, label in _NEEDED.items() if not new[name]]:
         st.caption(f"Still needed: {', '.join(missing)}.")
     if st.button("Create the request", type="primary", disabled=bool(missing)):
         try:

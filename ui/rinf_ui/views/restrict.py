@@ -45,12 +45,14 @@ def _minute(label: str, key: str, without: str) -> str | None:
         clock = st.text_input("Local time", key=f"{key}-time", placeholder="22:30").strip()
     if clock and day is None:
         day = time.today()
-    return f"{day}T{clock.zfill(5)}" if clock else day and day.isoformat()
+    return f"{day}T{clock.zfill(5)}" if clock else str(day or "") or None
 
 
 def _form(chosen: Json) -> None:
     kinds = overlays.KINDS
-    kind = st.segmented_control("Kind", list(kinds), default="speed", required=True, format_func=kinds.get)
+    kind = st.segmented_control(
+        "Kind", list(kinds), default="speed", required=True, format_func=kinds.__getitem__
+    )
     new: Json = {"kind": kind, **own_elements.address(chosen), **own_elements.track_and_direction(chosen)}
     with st.container(horizontal=True):
         if kind == "speed":

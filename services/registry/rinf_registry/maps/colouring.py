@@ -11,7 +11,7 @@ from rinf_contracts.elements import length_km
 from rinf_contracts.nodes import Node
 from rinf_contracts.places import Place
 from rinf_contracts.readings import Entry, in_words
-from rinf_registry.maps.picking import Memo, Picker
+from rinf_registry.maps.picking import Memo, Picker, is_link
 from rinf_registry.maps.scenes import Element, Scene
 from rinf_registry.maps.shapes import LegendClass, Reading, Status, ThemedMap
 from rinf_registry.maps.themes import COMPLETENESS, PERCENTAGES, Theme, amounts, banded
@@ -22,6 +22,7 @@ _WITHOUT_VALUE: dict[Status, str] = {
     "not_applicable": "Not applicable",
     "not_yet_available": "Not yet available",
     "not_given": "Not given",
+    "link": "Link, which needs none",
 }
 _SECTION_PLACES = (Place.SECTION, Place.SECTION_TRACK, Place.SECTION_TUNNEL)
 
@@ -45,19 +46,24 @@ _UNCONCERNED = Mark(None, "value", "")
 
 def marked(scene: Scene, theme: Theme, completeness: Completeness) -> Marked:
     if theme.name == COMPLETENESS:
-        by_counts = Memo(lambda counts: _share_mark(theme, *counts))
+        by_counts: Memo[tuple[int, int], Mark] = Memo(lambda counts: _share_mark(theme, *counts))
         tallies = (completeness.of(nodes[0]) for _, nodes in scene.sections)
         counts = ((sum([len(t.due) for t in own]), sum([len(t.lacking) for t in own])) for own in tallies)
         return Marked(theme, "section", [by_counts[each] for each in counts])
     of_sections = theme.place in _SECTION_PLACES
     picker = Picker(theme.place, theme.xml_ids)
-    picks = [_picked(picker, element) for element in (scene.sections if of_sections else scene.points)]
-    entries = {picked: picker.read(picked) for picked in set(picks) if picked is not None}
+    elements = scene.sections if of_sections else scene.points
+    picks = [_picked(picker, element) for element in elements]
+    entries = {picked: picker.read(picked) for picked in set(picks) if picked}
     parameter = catalogue().by_number(theme.name)
     if parameter and (parameter.numeric or parameter.format is Format.GRADIENT_PROFILE):
         theme = banded(theme, parameter, [a for own in entries.values() for a in amounts(_given(own))])
-    marks = {None: _UNCONCERNED, **{picked: _mark(theme, own) for picked, own in entries.items()}}
-    return Marked(theme, "section" if of_sections else "point", [marks[picked] for picked in picks])
+    marks = {picked: _mark(theme, own) for picked, own in entries.items()}
+    found = [
+        marks[picked] if picked else _unsaid(picked, nodes[0])
+        for picked, (_, nodes) in zip(picks, elements, strict=True)
+    ]
+    return Marked(theme, "section" if of_sections else "point", found)
 
 
 def themed(scene: Scene, found: Marked, kept: Collection[str] | None) -> ThemedMap:
@@ -107,6 +113,13 @@ def _picked(picker: Picker, element: Element) -> tuple[Node, ...] | None:
     return tuple(child for picked in each for child in picked) if each else None
 
 
+def _unsaid(picked: tuple[Node, ...] | None, element: Node) -> Mark:
+    if picked is None:
+        return _UNCONCERNED
+    status: Status = "link" if is_link(element) else "not_given"
+    return Mark(_WITHOUT_VALUE[status], status, "not given")
+
+
 def _given(entries: Sequence[Entry]) -> list[Entry]:
     return [entry for entry in entries if entry.value.applicable == "Y" and (entry.value.value or "").strip()]
 
@@ -115,10 +128,7 @@ def _mark(theme: Theme, entries: Sequence[Entry]) -> Mark:
     given, said = _given(entries), {entry.value.applicable for entry in entries}
     first = [entry for entry in entries if entry.id == theme.xml_ids[0]]
     shown = first if _given(first) or not given else given
-    text = (
-        "; ".join(dict.fromkeys(in_words([replace(entry.value, set=None)]) for entry in shown or entries))
-        or "not given"
-    )
+    text = "; ".join(dict.fromkeys(in_words([replace(entry.value, set=None)]) for entry in shown or entries))
     text = text if len(text) <= _LONGEST_TEXT else f"{text[: _LONGEST_TEXT - 1]}…"
     if given:
         return Mark(theme.classify(given)[:_LONGEST_TEXT], "value", text)

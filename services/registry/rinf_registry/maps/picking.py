@@ -48,6 +48,11 @@ def cut_to(element: Node, day: date) -> Node:
     return element if _days_of_all_parts(element).covers(day) else on_day(element, day)
 
 
+def is_link(element: Node) -> bool:
+    """Table 1 asks nothing of a link's tracks."""
+    return element.value("SOLNature") == "20"
+
+
 def parameter_of(place: Place, child: Node) -> Parameter | None:
     if child.tag in LAYOUT_OF_TAG:
         return None

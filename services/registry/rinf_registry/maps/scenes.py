@@ -16,8 +16,10 @@ from rinf_registry.maps.shapes import MapPoint, MapSection, NetworkMap
 
 # About ten metres.
 _DECIMALS = 4
-_PART_WEIGHTS = {"OPTrack": 2, "OPTrackPlatform": 4, "OPSiding": 1}
-_SECTION_WEIGHT = 4
+_PART_WEIGHTS = {"OPTrack": 2, "OPTrackPlatform": 5, "OPSiding": 1}
+_SECTION_WEIGHT = 5
+# Or marshalling yards would push the cities off the map.
+_MOST_PARTS_COUNTED = 16
 
 
 class Element(NamedTuple):
@@ -51,7 +53,8 @@ def drawn(scene: Scene, atlas: Atlas, equipments: Equipments) -> NetworkMap:
     points = []
     for key, nodes in scene.points:
         place = position(atlas.points.get(id_of(key)))
-        weight = sum(_PART_WEIGHTS.get(part.tag, 0) for part in parts_of(nodes[0]))
+        tags = [part.tag for part in parts_of(nodes[0])]
+        weight = sum(each * min(tags.count(tag), _MOST_PARTS_COUNTED) for tag, each in _PART_WEIGHTS.items())
         points.append(
             MapPoint(
                 id_of(key),

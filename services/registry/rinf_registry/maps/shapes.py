@@ -7,7 +7,7 @@ import msgspec
 
 from rinf_contracts.elements import Position
 
-Status = Literal["value", "not_applicable", "not_yet_available", "not_given"]
+Status = Literal["value", "not_applicable", "not_yet_available", "not_given", "link"]
 
 
 class MapPoint(msgspec.Struct, frozen=True, gc=False):

@@ -15,9 +15,7 @@ from rinf_contracts import values
 from rinf_contracts.catalogue import Condition, Parameter, catalogue
 from rinf_contracts.nodes import Node
 from rinf_contracts.places import LAYOUT_OF_TAG, Place
-from rinf_registry.maps.picking import ELEMENTS_KEPT, Memo, parameter_of, parts_of
-
-_LINK = "20"
+from rinf_registry.maps.picking import ELEMENTS_KEPT, Memo, is_link, parameter_of, parts_of
 
 
 class Tally(NamedTuple):
@@ -79,8 +77,7 @@ class Completeness:
         self.of = lru_cache(maxsize=ELEMENTS_KEPT)(self._of)
 
     def _of(self, element: Node) -> tuple[Tally, ...]:
-        # Table 1 asks nothing of a link's tracks.
-        parts = (element,) if element.value("SOLNature") == _LINK else parts_of(element)
+        parts = (element,) if is_link(element) else parts_of(element)
         return tuple([self._talliers[part.tag].of(part) for part in parts])
 
 

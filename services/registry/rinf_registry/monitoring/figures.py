@@ -17,7 +17,7 @@ from rinf_registry.maps.picking import cut_to
 from rinf_registry.maps.themes import LOAD_CATEGORIES
 from rinf_registry.monitoring.completeness import Completeness, count, percent
 
-NOT_GIVEN = "Not given"
+NO_VALUE = "No value"
 _GAPS_LISTED = 10
 
 
@@ -144,7 +144,7 @@ class Monitor(NamedTuple):
             electrified_km=_sum(km for equipment, km in totals.items() if equipment.electrified),
             etcs_km=_sum(km for equipment, km in totals.items() if equipment.has_etcs),
             km_by_load_category={
-                load or NOT_GIVEN: _sum(km for equipment, km in totals.items() if equipment.load == load)
+                load or NO_VALUE: _sum(km for equipment, km in totals.items() if equipment.load == load)
                 for load in (*in_order, *(loads & {None}))
             },
         )
