@@ -137,17 +137,19 @@ def _changes(code, places):
 
 
 def _send_through(story, sent, crashes):
-    bursts = [
-        (code, own[at : at + _BURST]) for at in range(0, CHANGES // 2, _BURST) for code, own in sent.items()
-    ]
-    share = -(-len(bursts) // len(crashes))
-    with ThreadPoolExecutor(1) as sender:
+    """The managers send side by side, and each crash comes half way through its share of their changes."""
+    share = -(-CHANGES // len(sent) // len(crashes))
+    with ThreadPoolExecutor(len(sent)) as senders:
         for number, crash in enumerate(crashes):
-            under_way = threading.Event()
-            sending = sender.submit(_send, story, bursts[number * share :][:share], under_way)
+            under_way, sending = threading.Event(), []
+            for code, changes in sent.items():
+                own = changes[number * share :][:share]
+                bursts = [(code, own[at : at + _BURST]) for at in range(0, len(own), _BURST)]
+                sending.append(senders.submit(_send, story, bursts, under_way))
             under_way.wait()
             crash()
-            sending.result()
+            for sender in sending:
+                sender.result()
 
 
 def _send(story, bursts, under_way):

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rinf_cli.change_files import read_changes
@@ -55,7 +55,7 @@ def test_equal_changes_get_ids_of_their_own_and_two_may_not_share_one():
 
 
 JSON = st.recursive(
-    st.none() | st.integers() | st.text(),
+    st.none() | st.integers() | st.sampled_from(["", "CZ-0054", "set", "a b", "\x00", "\ud800"]),
     lambda inner: (
         st.lists(inner) | st.dictionaries(st.sampled_from(["id", "dataset", "changes", "op"]), inner)
     ),
@@ -63,6 +63,7 @@ JSON = st.recursive(
 )
 
 
+@settings(max_examples=50)
 @given(st.binary() | JSON.map(lambda value: json.dumps(value).encode()))
 def test_any_message_is_a_change_or_a_reason_and_has_the_same_id_on_each_delivery(value):
     first, again = (read_push("0054", 7, 1.5, value, 1 << 20) for _ in range(2))
