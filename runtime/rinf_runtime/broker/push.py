@@ -58,8 +58,8 @@ class Pusher:
                 self._log.publish(messages[start : start + _BATCH_SIZE])
             except UnavailableError as error:
                 raise UnavailableError(
-                    f"{error.message.rstrip('.')}. It confirmed {start:,} of {len(messages):,} changes, and may "
-                    "hold more. Those with an `id` of their own can safely be sent again."
+                    f"{error.message.rstrip('.')}. It confirmed {start:,} of {len(messages):,} changes, "
+                    "and may hold more. Those with an `id` of their own can safely be sent again."
                 ) from error
 
     def receipts(self, changes: Sequence[Change], patience_s: float) -> Iterator[Receipt]:

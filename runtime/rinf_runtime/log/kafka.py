@@ -195,8 +195,8 @@ class KafkaReader:
             positions = dict(self._positions)
             self.close()
             raise GapError(
-                f"Kafka no longer has the offsets {positions} of {self._topic}: its messages were deleted, or "
-                "the broker lost them. The topic must keep its messages until they are consumed."
+                f"Kafka no longer has the offsets {positions} of {self._topic}: its messages were deleted, "
+                "or the broker lost them. The topic must keep its messages until they are consumed."
             ) from error
         for record in chain.from_iterable(fetched.values()):
             key = (record.key or b"").decode(errors="replace")
