@@ -1,12 +1,14 @@
 import json
 
+from tests.support.audit import Commands
 from tests.support.network import set_speed, write_file
-from tests.support.system import import_file, open_system, rinf, rinf_json, submit_change
+from tests.support.system import import_file, open_system, rinf_json, submit_change
 from tests.support.vehicles import UNIT, full_network
 
 
-def test_a_certificate_is_issued_verified_and_overtaken_on_the_command_line(tmp_path):
+def test_a_certificate_is_issued_verified_and_overtaken_on_the_command_line(tmp_path, capsys):
     data, vehicle, pdf, keys = (tmp_path / name for name in ("data", "unit.json", "check.pdf", "keys.json"))
+    rinf = Commands(capsys, data)
     vehicle.write_text(json.dumps(UNIT))
     with open_system(data) as system:
         import_file(system, write_file(tmp_path / "network.xml", full_network()))
@@ -22,26 +24,38 @@ def test_a_certificate_is_issued_verified_and_overtaken_on_the_command_line(tmp_
         "2040-01-01",
         "-o",
     )
-    assert "should end in .json or .pdf" in rinf(data, *call, tmp_path / "check.txt", status=2).stderr
+    assert "should end in .json or .pdf" in rinf(*call, tmp_path / "check.txt", status=2).err
     assert rinf_json(data, *call, pdf)["verdict"] == "compatible"
-    result = rinf_json(data, "certificate", "verify", pdf)
+    result = rinf.json("certificate", "verify", pdf)
     assert (result["authentic"], result["current"]) == (True, True)
 
-    rinf(data, "certificate", "keys", "-o", keys)
+    rinf("certificate", "keys", "-o", keys)
     offline = rinf_json(tmp_path / "nowhere", "certificate", "verify", pdf, "--keys", keys)
     assert (offline["authentic"], offline["current"]) == (True, None)
     assert not (tmp_path / "nowhere").exists()
-    assert "NOT AUTHENTIC" in rinf(data, "certificate", "verify", vehicle, status=1).stdout
+    assert "NOT AUTHENTIC" in rinf("certificate", "verify", vehicle, status=1).out
 
     with open_system(data) as system:
         submit_change(system, "CZ-9901", set_speed("CZB", "CZC", 80))
-    assert "was 160 km/h, and is now 80 km/h" in rinf(data, "certificate", "verify", pdf, status=1).stdout
-    assert [one["current"] for one in rinf_json(data, "certificate", "list")["items"]] == [False]
+    assert "was 160 km/h, and is now 80 km/h" in rinf("certificate", "verify", pdf, status=1).out
+    assert [one["current"] for one in rinf.json("certificate", "list")["items"]] == [False]
 
 
-def test_a_vehicle_goes_into_the_fleet_and_comes_out_as_a_file(tmp_path):
+def test_a_vehicle_goes_into_the_fleet_and_comes_out_as_a_file(tmp_path, capsys):
     data, written, saved = tmp_path / "data", tmp_path / "loco.yaml", tmp_path / "saved.json"
+    rinf = Commands(capsys, data)
     written.write_text("energy_systems: [3 kV]\nmax_speed_kmh: 140\n")
-    kept = rinf_json(data, "vehicle", "add", written, "--org", "1154")
-    assert "140 km/h" in rinf(data, "vehicle", "show", kept["id"], "--org", "1154", "-o", saved).stdout
-    assert rinf_json(data, "vehicle", "read", saved)["vehicle"] == kept["vehicle"]
+    kept = rinf.json("vehicle", "add", written, "--org", "1154")
+    assert "140 km/h" in rinf("vehicle", "show", kept["id"], "--org", "1154", "-o", saved).out
+    assert rinf.json("vehicle", "read", saved)["vehicle"] == kept["vehicle"]
+
+
+def test_a_search_is_certified_with_the_filters_that_it_is_made_with(tmp_path, capsys):
+    rinf, file = Commands(capsys, tmp_path / "data"), tmp_path / "found.json"
+    with open_system(tmp_path / "data") as system:
+        import_file(system, write_file(tmp_path / "network.xml", full_network()))
+    filters = ("--name", "gyor", "--valid-from", "2030-01-01", "--polygon", "15.1,49.9;15.2,49.9;15.1,50.05")
+    rinf("certificate", "issue-search", *filters, "-o", file)
+    certified = [one["key"] for one in json.loads(file.read_bytes())["certificate"]["elements"]]
+    assert certified == [one["key"] for one in rinf.json("search", *filters)["items"]]
+    assert "point:CZB" in certified

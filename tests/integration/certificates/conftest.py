@@ -1,7 +1,8 @@
 import pytest
+from fastapi.testclient import TestClient
 
 from tests.support.network import write_file
-from tests.support.system import bearer, import_file
+from tests.support.system import bearer, import_file, open_system
 from tests.support.vehicles import UNIT, full_network
 
 DAY = "2026-07-01"
@@ -46,3 +47,12 @@ class Register:
 def register(system, client, tmp_path):
     import_file(system, write_file(tmp_path / "network.xml", full_network()))
     return Register(system, client)
+
+
+@pytest.fixture(scope="module")
+def common(tmp_path_factory):
+    """For tests that change neither the network nor the keys, and do not count certificates."""
+    folder = tmp_path_factory.mktemp("certificates")
+    with open_system(folder / "data") as system:
+        import_file(system, write_file(folder / "network.xml", full_network()))
+        yield Register(system, TestClient(system.app()))

@@ -27,8 +27,8 @@ def pdf_text(content):
     return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
 
 
-def test_a_certificate_holds_its_question_values_and_verdicts(register):
-    own = json.loads(register.file(register.issue()))["certificate"]
+def test_a_certificate_holds_its_question_values_and_verdicts(common):
+    own = json.loads(common.file(common.issue()))["certificate"]
     assert (own["day"], own["revision"], own["ruleset_version"], own["holder"]) == (
         "2026-07-01",
         1,
@@ -46,8 +46,8 @@ def test_a_certificate_holds_its_question_values_and_verdicts(register):
     assert (load["outcome"]["track_value"], load["sections"]) == ("C3 at 160 km/h", [1, 2])
 
 
-def test_the_signature_holds_for_anyone_who_follows_the_two_standards(register):
-    envelope, (key,) = json.loads(register.file(register.issue())), published_keys(register).keys
+def test_the_signature_holds_for_anyone_who_follows_the_two_standards(common):
+    envelope, (key,) = json.loads(common.file(common.issue())), published_keys(common).keys
     public, signature = (
         base64.urlsafe_b64decode(f"{text}==") for text in (key.x, envelope["signature"]["value"])
     )
@@ -74,23 +74,23 @@ def edits(value):
 @pytest.mark.parametrize(
     ("body", "every"), [({"search": {"line": "L2"}, "parameters": ["max speed"]}, 1), ({"route": SHORT}, 19)]
 )
-def test_any_edit_fails_verification(register, body, every):
-    envelope, keys = json.loads(register.file(register.issue(**body))), published_keys(register)
+def test_any_edit_fails_verification(common, body, every):
+    envelope, keys = json.loads(common.file(common.issue(**body))), published_keys(common)
     assert verify_offline(json.dumps(envelope, indent=7).encode("utf-16"), keys).authentic
     edited = list(edits(envelope))[::every]
     assert len(edited) > 70
     assert not any(verify_offline(msgspec.json.encode(one), keys).authentic for one in edited)
 
 
-def test_a_field_given_twice_fails_although_the_last_is_the_signed_one(register):
-    twice = register.file(register.issue()).replace(b'"day":', b'"day": "2030-01-01", "day":', 1)
-    assert register.verify(twice)["reason"] == "The file: 'day' is given twice."
+def test_a_field_given_twice_fails_although_the_last_is_the_signed_one(common):
+    twice = common.file(common.issue()).replace(b'"day":', b'"day": "2030-01-01", "day":', 1)
+    assert common.verify(twice)["reason"] == "The file: 'day' is given twice."
 
 
-def test_a_key_that_the_file_brings_is_not_used(register, tmp_path):
-    own, other = json.loads(register.file(register.issue()))["certificate"], KeyRing(tmp_path, "other")
+def test_a_key_that_the_file_brings_is_not_used(common, tmp_path):
+    own, other = json.loads(common.file(common.issue()))["certificate"], KeyRing(tmp_path, "other")
     own["keys"] = msgspec.to_builtins(other.key_set())["keys"]
-    result = register.verify(msgspec.json.encode({"certificate": own, "signature": other.sign(own)}))
+    result = common.verify(msgspec.json.encode({"certificate": own, "signature": other.sign(own)}))
     assert (result["authentic"], result["current"], result["certificate"]) == (False, False, None)
     assert "not one of the register's keys" in result["reason"]
 
@@ -109,8 +109,8 @@ def test_a_key_that_the_file_brings_is_not_used(register, tmp_path):
     ],
     ids=lambda content: repr(content[:9]),
 )
-def test_a_file_that_is_no_certificate_is_not_authentic(register, content):
-    assert register.verify(content)["authentic"] is False
+def test_a_file_that_is_no_certificate_is_not_authentic(common, content):
+    assert common.verify(content)["authentic"] is False
 
 
 def test_certificates_still_verify_after_the_key_is_rotated(register):
@@ -126,9 +126,9 @@ def test_certificates_still_verify_after_the_key_is_rotated(register):
     assert verify_offline(later, keys).current is None
 
 
-def test_the_pdf_has_the_summary_first_every_alphabet_and_the_signed_json(register):
-    issued = register.issue(vehicle=UNIT | {"name": "<b>Bzmot</b> & <img src='x'/>"})
-    content = register.file(issued, "pdf")
+def test_the_pdf_has_the_summary_first_every_alphabet_and_the_signed_json(common):
+    issued = common.issue(vehicle=UNIT | {"name": "<b>Bzmot</b> & <img src='x'/>"})
+    content = common.file(issued, "pdf")
     reader = PdfReader(io.BytesIO(content), strict=True)
     first = " ".join(reader.pages[0].extract_text().split())
     for words in (
@@ -139,12 +139,12 @@ def test_the_pdf_has_the_summary_first_every_alphabet_and_the_signed_json(regist
     ):
         assert words in first
     assert "Győr-Gyárváros" in pdf_text(content)
-    assert reader.attachments["certificate.json"] == [register.file(issued)]
-    assert register.verify(content)["certificate"]["sha256"] == issued["sha256"]
+    assert reader.attachments["certificate.json"] == [common.file(issued)]
+    assert common.verify(content)["certificate"]["sha256"] == issued["sha256"]
 
 
-def test_a_pdf_with_other_pages_fails_although_its_attachment_is_authentic(register):
-    content, output = register.file(register.issue(), "pdf"), io.BytesIO()
+def test_a_pdf_with_other_pages_fails_although_its_attachment_is_authentic(common):
+    content, output = common.file(common.issue(), "pdf"), io.BytesIO()
     writer = PdfWriter(clone_from=io.BytesIO(content))
     writer.remove_page(0)
     writer.write(output)
@@ -155,23 +155,23 @@ def test_a_pdf_with_other_pages_fails_although_its_attachment_is_authentic(regis
         content.replace(b"/MediaBox [ 0", b"/MediaBox [ 9", 1),
         content + b"1 0 obj\n<< >>\nendobj\n",
     ):
-        assert "its pages prove nothing" in register.verify(altered)["reason"]
+        assert "its pages prove nothing" in common.verify(altered)["reason"]
 
 
-def test_the_address_in_the_pdf_answers_and_is_not_the_callers_to_choose(register):
-    kept = register.file(register.issue(), "pdf")
-    exported = register.client.post("/v1/certificates/export?format=pdf", json={"route": SHORT}).content
+def test_the_address_in_the_pdf_answers_and_is_not_the_callers_to_choose(common):
+    kept = common.file(common.issue(), "pdf")
+    exported = common.client.post("/v1/certificates/export?format=pdf", json={"route": SHORT}).content
     status, form = (
         re.search(r"Checkonline(\S+?)Issuer", pdf_text(pdf).replace(" ", ""))[1] for pdf in (kept, exported)
     )
-    assert register.client.get(status).json()["current"] is True
+    assert common.client.get(status).json()["current"] is True
     assert (
         "Issued by this register, and current"
-        in register.client.get(status, headers={"Accept": "text/html"}).text
+        in common.client.get(status, headers={"Accept": "text/html"}).text
     )
-    assert register.client.get(status.partition("?")[0]).status_code == 404
-    assert "<form" in register.client.get(form).text
-    spoofed = register.client.post(
+    assert common.client.get(status.partition("?")[0]).status_code == 404
+    assert "<form" in common.client.get(form).text
+    spoofed = common.client.post(
         "/v1/certificates/export", json={"route": SHORT}, headers={"Host": "other.example"}
     )
     assert b"other.example" not in spoofed.content
@@ -188,9 +188,9 @@ def test_anyone_gets_a_signed_export_but_only_the_holder_sees_a_kept_one(registe
         assert register.client.get(f"/v1/certificates/{path}", headers=other).status_code == 404
 
 
-def test_there_is_no_certificate_without_a_route(register):
+def test_there_is_no_certificate_without_a_route(common):
     body = {"route": SHORT, "vehicle": {"track_gauges_mm": [1520]}}
-    refused = register.client.post("/v1/certificates/export", json=body)
+    refused = common.client.post("/v1/certificates/export", json=body)
     assert (refused.status_code, "Track gauge" in refused.json()["detail"]) == (404, True)
 
 
@@ -203,12 +203,12 @@ def test_recomputing_gives_the_same_content_after_later_revisions_and_days(regis
     assert recomputed == {"same": True, "revision": 1, "differing": []}
 
 
-def test_recomputing_names_what_comes_out_otherwise(register):
-    own = json.loads(register.file(register.issue()))["certificate"] | {"ruleset_version": "0"}
+def test_recomputing_names_what_comes_out_otherwise(common):
+    own = json.loads(common.file(common.issue()))["certificate"] | {"ruleset_version": "0"}
     older = msgspec.json.encode(
-        {"certificate": own, "signature": register.system.route.certificates.keys.sign(own)}
+        {"certificate": own, "signature": common.system.route.certificates.keys.sign(own)}
     )
-    assert register.client.post("/v1/certificates/recompute", content=older).json()["differing"] == [
+    assert common.client.post("/v1/certificates/recompute", content=older).json()["differing"] == [
         "ruleset_version"
     ]
 
@@ -238,8 +238,8 @@ def test_every_issue_is_in_the_activity_log(register):
         ({"search": {"kind": "point", "valid_from": "2026-01-01"}}, "Search: 4 found"),
     ],
 )
-def test_unusual_questions_give_a_pdf_that_is_current_and_can_be_recomputed(register, body, words):
-    content = register.client.post("/v1/certificates/export?format=pdf", json=body).content
+def test_unusual_questions_give_a_pdf_that_is_current_and_can_be_recomputed(common, body, words):
+    content = common.client.post("/v1/certificates/export?format=pdf", json=body).content
     assert words in pdf_text(content)
-    assert register.verify(content)["current"] is True
-    assert register.client.post("/v1/certificates/recompute", content=content).json()["same"] is True
+    assert common.verify(content)["current"] is True
+    assert common.client.post("/v1/certificates/recompute", content=content).json()["same"] is True

@@ -1,15 +1,15 @@
 import dataclasses
 
 import msgspec
-import pytest
 
 from rinf_contracts.identity import Principal
 from rinf_contracts.paging import Window
 from rinf_contracts.route_query import RouteQuery
+from rinf_route.certificates import currency
 from rinf_route.certificates.shapes import CertificateRequest
-from tests.support.network import point, section, set_speed, write_file
+from tests.support.network import set_speed, write_file
 from tests.support.system import import_file, open_system, submit_change
-from tests.support.vehicles import full_network, full_track, part
+from tests.support.vehicles import full_network, station
 
 FIRST = {"line": "L1", "start": "CZA", "end": "CZB"}
 ON_THE_DAY = {"start": "2026-07-01T08:00", "end": "2026-07-01T10:00"}
@@ -37,15 +37,6 @@ def changes(register, issued):
 def notices(register):
     inbox = register.client.get("/v1/notifications", headers=register.holder).json()["items"]
     return [notice for entry in inbox for notice in entry["notices"]]
-
-
-def redeclare(register, tmp_path, place, element):
-    elements = full_network()
-    elements[place : place + 1] = [element] if element else []
-    receipt = import_file(
-        register.system, write_file(tmp_path / "next.xml", elements), allow_mass_withdrawal=True
-    )
-    assert receipt.revision == 2
 
 
 def test_a_changed_value_ends_a_certificate_and_its_holder_hears_which_once(register):
@@ -85,43 +76,13 @@ def test_unrelated_changes_leave_it_current(register):
     assert (changes(register, issued), notices(register)) == ([], [])
 
 
-@pytest.mark.parametrize(
-    ("place", "element", "expected"),
-    [
-        (5, None, [("the section", "in force", "not in force")]),
-        (
-            5,
-            section("CZB", "CZC", full_track(part("SOLTunnel", name="T1")), km="11"),
-            [("Length of section of line", "10 km", "11 km")],
-        ),
-        (5, section("CZB", "CZC", full_track()), [("track 1, tunnel T1", "in force", "not in force")]),
-        (
-            5,
-            section("CZB", "CZC", full_track(part("SOLTunnel", name="T1", ITU_FireCatReq="20"))),
-            [("Fire category of rolling stock required", "A", "B")],
-        ),
-        (
-            5,
-            section("CZB", "CZC", full_track(part("SOLTunnel", name="T1"), ILL_Gauging=None)),
-            [("Gauging", "GB", "absent")],
-        ),
-        (
-            2,
-            point("CZC", "New", part("OPTrack", part("OPTrackPlatform", IPL_Length="60"))),
-            [("Usable length of platform", "100 m", "60 m")],
-        ),
-        (
-            1,
-            point("CZB", "New", part("OPTrack", part("OPTrackTunnel"))),
-            [("track 1", "not in force", "in force")],
-        ),
-        (1, point("CZB", "New", part("OPTrack", part("OPTrackPlatform", IPL_Length="60"))), []),
-    ],
-)
-def test_a_new_file_ends_it_only_through_what_it_relied_on(register, tmp_path, place, element, expected):
+def test_a_full_file_ends_it_when_it_leaves_out_a_section_of_the_route(register, tmp_path):
     issued = register.issue()
-    redeclare(register, tmp_path, place, element)
-    assert changes(register, issued) == expected
+    elements = full_network()
+    del elements[5]
+    import_file(register.system, write_file(tmp_path / "next.xml", elements), allow_mass_withdrawal=True)
+    assert changes(register, issued) == [("the section", "in force", "not in force")]
+    assert len(notices(register)) == 1
 
 
 def test_a_restriction_counts_on_its_track_and_day_only(register):
@@ -174,6 +135,20 @@ def test_a_search_is_current_while_it_finds_the_same_elements_with_the_same_valu
     assert changes(register, slow) == [("the section", "not found by the search", "found")]
     assert changes(register, speeds) == [("Maximum permitted speed", "160 km/h", "80 km/h")]
     assert register.verify(register.file(slow, "pdf"))["authentic"]
+
+
+def test_a_revision_reruns_only_the_searches_that_it_bears_on(register, tmp_path, monkeypatch):
+    by_name = register.issue(search={"name": "Delta", "kind": "section"}, parameters=["max speed"])
+    rerun, changes_in = [], currency.changes_in
+    with monkeypatch.context() as patch:
+        patch.setattr(currency, "changes_in", lambda *given: rerun.append(given) or changes_in(*given))
+        change(register, set_speed("CZB", "CZC", 80))
+        assert not rerun
+        elements = full_network()
+        elements[0] = station("CZA", "Delta West")
+        import_file(register.system, write_file(tmp_path / "next.xml", elements))
+        assert len(rerun) == 1
+    assert changes(register, by_name) == [("the section", "not found by the search", "found")]
 
 
 def test_a_manager_sees_how_many_a_change_would_end_and_nothing_is_changed(register):

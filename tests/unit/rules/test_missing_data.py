@@ -1,5 +1,8 @@
 """Taking a value away, on either side, never makes a verdict compatible."""
 
+import json
+from functools import lru_cache
+
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -104,6 +107,13 @@ def with_a_value_removed(owner):
         yield from (owner.with_children([*children[:place], less, *children[place + 1 :]]) for less in lesser)
 
 
+@lru_cache(maxsize=512)
+def checker_of(written):
+    """Most scenes share their vehicle, and a checker remembers its outcomes."""
+    return Checker(convert(json.loads(written), Vehicle, "The vehicle"))
+
+
+@lru_cache(maxsize=4096)
 def at_point(checker, place):
     return [check([place]) for check in (checker.stop, checker.stabling, checker.through)]
 
@@ -115,14 +125,14 @@ def assert_no_better(before, after):
 
 
 def check_all_removals(fields, track, place, forward=True):
-    checker = Checker(convert(fields, Vehicle, "The vehicle"))
+    checker = checker_of(json.dumps(fields))
     on_track, there = [checker.track(track, forward=forward)], at_point(checker, place)
     for less in with_a_value_removed(track):
         assert_no_better(on_track, [checker.track(less, forward=forward)])
     for less in with_a_value_removed(place):
         assert_no_better(there, at_point(checker, less))
     for less in with_a_field_removed(fields):
-        other = Checker(convert(less, Vehicle, "The vehicle"))
+        other = checker_of(json.dumps(less))
         assert_no_better(on_track + there, [other.track(track, forward=forward), *at_point(other, place)])
     return on_track + there
 

@@ -19,7 +19,7 @@ class PointCheck(msgspec.Struct, frozen=True):
     activity: Activity
     verdict: Verdict
     # The track and platform, or the siding, that the verdict holds for. Another may be worse.
-    parts: tuple[str, ...]
+    parts: tuple[str, ...] = ()
     # With `detail`.
     outcomes: tuple[Outcome, ...] | None = None
 
@@ -111,7 +111,7 @@ class Cause(msgspec.Struct, frozen=True, kw_only=True):
     track_values: list[str]
     missing: tuple[Owner, ...]
     # Why it is unknown, where that is more than a value that is missing or implausible.
-    reason: str | None
+    reason: str | None = None
     # The managers who owe a value.
     managers: list[str]
     length_km: float

@@ -1,6 +1,7 @@
 """Picking from an element the values that a certificate relies on, exactly as they were written."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
 from functools import cache, lru_cache
 
@@ -8,6 +9,7 @@ from rinf_contracts import values
 from rinf_contracts.catalogue import catalogue
 from rinf_contracts.elements import POINT, kind_of, parts
 from rinf_contracts.nodes import Node
+from rinf_contracts.periods import ALWAYS, Period, merged, validity
 from rinf_contracts.places import LAYOUT_OF_TAG, Place
 from rinf_contracts.readings import part_name, read_entry
 from rinf_contracts.restrictions import Restriction
@@ -21,6 +23,7 @@ from rinf_route.rules.checker import READ_AT
 CHANGEOVER = "1.2.0.0.0.4.1"
 # What the search for a route reads: a section's manager, length and nature, and a track's direction.
 _ROUTING = ("1.1.0.0.0.1", "1.1.0.0.0.5", "1.1.0.0.0.6", "1.1.1.0.0.2", CHANGEOVER)
+_OF_A_TRACK_PASSED = ("OPTrackIdentification", "OPTrackTunnel")
 _STATES = {"N": "not applicable", "NYA": "not yet available"}
 
 
@@ -35,19 +38,23 @@ def route_values(element: Element, snapshot: Snapshot, day: date, numbers: Colle
     """Empty where the element is not in force."""
     found: Values = {}
     wanted = set(numbers) if element.changes_gauge else set(numbers) - {CHANGEOVER}
-    for record in snapshot.declarations(element.key):
-        for node in record.on(day):
-            _add(found, kind_of(element.key), node, wanted)
-            # Which tracks a point has matters once one of them has a tunnel.
-            tunnelled = any(track.child("OPTrackTunnel") for track in node.all("OPTrack"))
-            for part in parts(node):
-                if element.parts is None or part_name(part) in element.parts:
-                    _add_all(found, part_name(part), part, wanted)
-                elif tunnelled and part.tag == "OPTrack":
-                    found.setdefault(part_name(part), {})
-                    for tunnel in part.all("OPTrackTunnel"):
-                        _add(found, f"{part_name(part)}, {part_name(tunnel)}", tunnel, wanted)
+    declared = [node for record in snapshot.declarations(element.key) for node in record.on(day)]
+    for node in declared:
+        _add(found, kind_of(element.key), node, wanted)
+    _add_parts(found, "", _relied_on(element, [part for node in declared for part in parts(node)]), wanted)
     return found
+
+
+def _relied_on(element: Element, declared: list[Node]) -> Iterator[Node]:
+    # Which tracks a point has matters once one of them has a tunnel, or is closed.
+    every_track = any(one.closes for one in element.restrictions) or any(
+        part.child("OPTrackTunnel") for part in declared
+    )
+    for part in declared:
+        if element.parts is None or part_name(part) in element.parts:
+            yield part
+        elif every_track and part.tag == "OPTrack":
+            yield part.with_children(child for child in part.children if child.tag in _OF_A_TRACK_PASSED)
 
 
 def route_restrictions(
@@ -61,11 +68,19 @@ def route_restrictions(
     return [r for r in listed if any(r.concerns(track, forward=bool(element.forward)) for track in tracks)]
 
 
-def hit_values(hit: Hit, numbers: Collection[str] | None, *, dated: bool) -> Values:
-    """Each declaration under its dataset and, in a search over a period, its days."""
-    found: Values = {}
+def hit_values(hit: Hit, numbers: Collection[str] | None, days: Period | None) -> Values:
+    """Under each dataset. In a search over `days`, also under each run of them that has the same values."""
+    alike: dict[tuple[str, str], tuple[Values, list[Period]]] = {}
     for dataset, period, node in hit.declarations:
-        _add_all(found, f"{dataset} ({period})" if dated else dataset, node, numbers)
+        own: Values = {}
+        _add(own, "", node, numbers)
+        _add_parts(own, ", ", parts(node), numbers, days)
+        _, periods = alike.setdefault((dataset, str(_all_words(own)) if days else str(len(alike))), (own, []))
+        periods.append(period.within(days or ALWAYS))
+    found: Values = {}
+    for (dataset, _), (own, periods) in alike.items():
+        for run in merged(periods):
+            _put(found, f"{dataset} ({run})" if days else dataset, own)
     return found
 
 
@@ -74,10 +89,38 @@ def in_words(number: str, entries: list[str | Written]) -> str:
     return "; ".join(sorted(_words(number, entry) for entry in entries)) or "absent"
 
 
-def _add_all(found: Values, path: str, owner: Node, numbers: Collection[str] | None) -> None:
-    _add(found, path, owner, numbers)
-    for part in parts(owner):
-        _add_all(found, f"{path}, {part_name(part)}", part, numbers)
+def _add_parts(
+    found: Values,
+    prefix: str,
+    owners: Iterable[Node],
+    numbers: Collection[str] | None,
+    days: Period | None = None,
+) -> None:
+    """Parts of one name are numbered by their values: a swap of values shows, and a new order does not."""
+    by_name: defaultdict[str, list[Values]] = defaultdict(list)
+    for part in owners:
+        if (in_force := days and validity(part).within(days)) and in_force.empty:
+            continue
+        own: Values = {}
+        _add(own, "", part, numbers)
+        _add_parts(own, ", ", parts(part), numbers, days)
+        by_name[part_name(part) + ("" if in_force == days else f" ({in_force})")].append(own)
+    for name, alike in by_name.items():
+        for place, own in enumerate(sorted(alike, key=_all_words) if len(alike) > 1 else alike, 1):
+            _put(found, prefix + name + (f" #{place}" if place > 1 else ""), own)
+
+
+def _put(found: Values, prefix: str, own: Values) -> None:
+    for path, given in own.items():
+        held = found.setdefault(prefix + path, {})
+        for number, entries in given.items():
+            held.setdefault(number, []).extend(entries)
+
+
+def _all_words(own: Values) -> list[tuple[str, list[tuple[str, str]]]]:
+    return sorted(
+        (path, sorted((n, in_words(n, e)) for n, e in given.items())) for path, given in own.items()
+    )
 
 
 def _add(found: Values, path: str, owner: Node, numbers: Collection[str] | None) -> None:

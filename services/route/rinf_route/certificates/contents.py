@@ -27,18 +27,17 @@ NARROW_IT = "Narrow the question or, for a search, name the parameters to attest
 
 def of_route(plan: Plan, recorded_at: datetime) -> Content:
     if not plan.found:
-        blocking = (report := answer(plan).report) and ", ".join(cause.title for cause in report.blocking)
+        report = answer(plan).report
+        causes = report and (report.blocking or report.unknown)
+        blocking = ", ".join(dict.fromkeys(f"{one.title} ({one.verdict})" for one in causes or ()))
         why = f"In the way of the nearest one: {blocking}." if blocking else plan.notice or ""
         raise NotFoundError(f"There is no route to certify. {why}".strip())
     snapshot, numbers = plan.network.snapshot, route_parameters()
-    elements = [
-        replace(
-            element,
-            values=route_values(element, snapshot, plan.day, numbers),
-            restrictions=tuple(route_restrictions(element, snapshot, plan.day, plan.query.hours)),
-        )
-        for element in _relied_on(plan)
-    ]
+    restricted = (
+        replace(one, restrictions=tuple(route_restrictions(one, snapshot, plan.day, plan.query.hours)))
+        for one in _relied_on(plan)
+    )
+    elements = [replace(one, values=route_values(one, snapshot, plan.day, numbers)) for one in restricted]
     return Content(
         kind="route",
         query=CertificateRequest(route=plan.query, vehicle=plan.vehicle),
@@ -131,10 +130,11 @@ def found_by(
     query: SearchQuery, numbers: Collection[str] | None, snapshot: Snapshot, states: Mapping[str, str]
 ) -> Iterator[Element]:
     """The query names its day or period."""
-    day = query.days(date.min).start
+    days = query.days(date.min)
+    day = days.start
     atlas = Atlas(snapshot.select(POINT), day)
     for hit in search(snapshot, query, day, states, atlas):
-        values = hit_values(hit, numbers, dated=query.on is None)
+        values = hit_values(hit, numbers, None if query.on else days)
         if numbers is not None:
             values = {path: part for path, part in values.items() if part}
         yield Element(key=hit.key, name=atlas.title(hit.declarations[0].node), values=values)

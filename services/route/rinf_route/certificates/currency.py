@@ -1,6 +1,7 @@
 """Whether what a certificate relied on for its day still holds in a snapshot, and if not, what changed."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 
 from msgspec.structs import replace
@@ -8,17 +9,20 @@ from msgspec.structs import replace
 from rinf_contracts.elements import kind_of
 from rinf_contracts.restrictions import Restriction
 from rinf_contracts.route_query import minutes_of
+from rinf_contracts.search import SearchQuery
 from rinf_contracts.snapshot import Snapshot
 from rinf_route.certificates.attested import in_words, route_restrictions, route_values
 from rinf_route.certificates.contents import found_by, parameter_name
-from rinf_route.certificates.shapes import Change, Content, Element, Values
+from rinf_route.certificates.shapes import CertificateRequest, Change, Content, Element, Values
 
 
 def changes_in(content: Content, snapshot: Snapshot, states: Mapping[str, str]) -> list[Change]:
     """It needs only the certificate's own values, so it also holds after a restore from a backup."""
     if content.query.search:
         now = found_by(content.query.search, content.query.parameters or None, snapshot, states)
-        return list(_in_search(content.elements, now))
+        on_a_day = _in_named_values if content.query.parameters else _in_values
+        compare = on_a_day if content.query.search.on else _over_a_period
+        return list(_in_search(content.elements, now, compare))
     hours = content.query.route.hours if content.query.route else None
     changes: list[Change] = []
     for element in content.elements:
@@ -28,11 +32,22 @@ def changes_in(content: Content, snapshot: Snapshot, states: Mapping[str, str]) 
     return list(dict.fromkeys(changes))
 
 
-def _in_search(attested: list[Element], found: Iterable[Element]) -> Iterator[Change]:
+def search_differs(
+    question: CertificateRequest, sides: Iterable[Snapshot], states: Mapping[str, str]
+) -> bool:
+    """Whether a search finds other elements or values in one snapshot than in the other."""
+    query, numbers = question.search or SearchQuery(), question.parameters or None
+    one, other = ({e.key: e.values for e in found_by(query, numbers, side, states)} for side in sides)
+    return one != other
+
+
+def _in_search(
+    attested: list[Element], found: Iterable[Element], compare: Callable[[Element, Values], Iterator[Change]]
+) -> Iterator[Change]:
     now = {element.key: element for element in found}
     for element in attested:
         if same := now.pop(element.key, None):
-            yield from _in_values(element, same.values)
+            yield from compare(element, same.values)
         else:
             yield _change(element, f"the {kind_of(element.key)}", "found by the search", "not found")
     for element in now.values():
@@ -58,6 +73,35 @@ def _in_values(element: Element, now: Values) -> Iterator[Change]:
                 if before != after:
                     change = _change(element, parameter_name(number), before, after)
                     yield replace(change, part="" if path == kind else path, parameter=number)
+
+
+def _in_named_values(element: Element, now: Values) -> Iterator[Change]:
+    """Only the parts that have a parameter named are listed, so one that is not may well be in force."""
+    blank: Values = {path: {} for path in (*element.values, *now)}
+    return _in_values(replace(element, values=blank | element.values), blank | now)
+
+
+def _over_a_period(element: Element, now: Values) -> Iterator[Change]:
+    """One change cuts the days of every value. The others are named only where nothing but days moved."""
+    sides = _by_days(element.values), _by_days(now)
+    moved = [at for at in sorted(sides[0].keys() | sides[1].keys()) if sides[0][at] != sides[1][at]]
+    altered = [at for at in moved if set(sides[0][at].values()) != set(sides[1][at].values())]
+    for part, number in altered or moved:
+        before, after = (
+            "; ".join(f"{words} in {days}" for days, words in sorted(side[part, number].items())) or "absent"
+            for side in sides
+        )
+        yield replace(_change(element, parameter_name(number), before, after), part=part, parameter=number)
+
+
+def _by_days(values: Values) -> defaultdict[tuple[str, str], dict[str, str]]:
+    """For each part and parameter, its value under each dataset and run of days."""
+    found: defaultdict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for path, given in values.items():
+        days, _, part = path.partition(", ")
+        for number, entries in given.items():
+            found[part, number][days] = in_words(number, entries)
+    return found
 
 
 def _in_restrictions(

@@ -1,6 +1,6 @@
 """The certificates that the register keeps, and telling their holders when a revision overtakes one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import msgspec
@@ -8,16 +8,18 @@ import sqlalchemy as sa
 import zstandard
 
 from rinf_contracts.datasets import state_of
-from rinf_contracts.elements import NETWORK_KINDS
-from rinf_contracts.overlays import element_of
+from rinf_contracts.elements import NETWORK_KINDS, POINT, SECTION, id_of, kind_of, point_key
+from rinf_contracts.snapshot import Snapshot
 from rinf_contracts.watches import Notice
 from rinf_route.dependents import Step
+from rinf_route.network.sections import ends_of
 from rinf_route.schema import certificate_keys, certificates
+from rinf_runtime.caches import Recent
 from rinf_runtime.mirror import Mirror
 from rinf_runtime.store import Store
 
 if TYPE_CHECKING:
-    from rinf_route.certificates.shapes import Change, KeptCertificate
+    from rinf_route.certificates.shapes import CertificateRequest, Change, KeptCertificate
 
 # A search may come to find any element.
 ANY_ELEMENT = "*"
@@ -30,6 +32,7 @@ class Keeper:
 
     def __init__(self, store: Store, mirror: Mirror) -> None:
         self._store, self._mirror = store, mirror
+        self._questions: Recent[str, CertificateRequest] = Recent(16_384)
 
     def notices(self, connection: sa.Connection, step: Step) -> list[Notice]:
         notices = []
@@ -47,22 +50,40 @@ class Keeper:
     def _overtaken(
         self, connection: sa.Connection, step: Step
     ) -> Iterator[tuple[sa.Row[Any], "KeptCertificate", "KeptCertificate"]]:
-        if not (ids := _concerned(connection, step)):
+        if not connection.execute(sa.select(certificates.c.id).limit(1)).first():
             return
-        from rinf_route.certificates.currency import changes_in
+        ids = _lying_on(connection, step.elements)
+        networked = any(record.kind in NETWORK_KINDS for record in step.records)
+        searches = _lying_on(connection, [ANY_ELEMENT] if networked else [])
+        if not (ids or searches):
+            return
+        from rinf_route.certificates.currency import changes_in, search_differs
         from rinf_route.certificates.shapes import KeptCertificate, SignedCertificate
 
         # A proposed revision may bring a dataset that the register has not seen yet.
         states = {name: state_of(name) for name in step.after.datasets} | self._mirror.member_states(
             step.revision
         )
-        for certificate_id in ids:
+        if searches:
+            sides = _surroundings(step)
+            questions = {one: self._question(connection, one) for one in searches}
+            moved = {asked for asked in set(questions.values()) if search_differs(asked, sides, states)}
+            ids |= {one for one, asked in questions.items() if asked in moved}
+        for certificate_id in sorted(ids):
             row = connection.execute(sa.select(certificates).filter_by(id=certificate_id)).one()
             # One issued after this revision was compared with it then.
             if row.revision < step.revision:
                 content = msgspec.json.decode(unpacked(row.document), type=SignedCertificate).certificate
                 before = msgspec.json.decode(row.state, type=KeptCertificate)
                 yield row, before, with_changes(before, changes_in(content, step.after, states))
+
+    def _question(self, connection: sa.Connection, certificate_id: str) -> "CertificateRequest":
+        from rinf_route.certificates.shapes import question_of
+
+        if question := self._questions.get(certificate_id):
+            return question
+        stored = connection.execute(sa.select(certificates.c.document).filter_by(id=certificate_id))
+        return self._questions.put(certificate_id, question_of(unpacked(stored.scalar_one())))
 
 
 def with_changes(kept: "KeptCertificate", changes: "list[Change]") -> "KeptCertificate":
@@ -83,25 +104,24 @@ def unpacked(stored: bytes) -> bytes:
     return zstandard.decompress(stored)
 
 
-def _concerned(connection: sa.Connection, step: Step) -> list[str]:
-    if not connection.execute(sa.select(certificates.c.id).limit(1)).first():
-        return []
-    keys = set(step.keys)
-    for record in step.records:
-        lying_on = (
-            [ANY_ELEMENT] if record.kind in NETWORK_KINDS else [element_of(s.node) for s in record.timeline]
-        )
-        keys.update(filter(None, lying_on))
-        # A restriction that is lifted or moved no longer says where it was.
-        if record.kind not in NETWORK_KINDS and (
-            earlier := step.before.records.get((record.dataset, record.key))
-        ):
-            keys.update(filter(None, (element_of(span.node) for span in earlier.timeline)))
+def _lying_on(connection: sa.Connection, keys: Iterable[str]) -> set[str]:
     wanted, ids = sorted(keys), set[str]()
     for start in range(0, len(wanted), 500):
         batch = certificate_keys.c.key.in_(wanted[start : start + 500])
         ids.update(connection.execute(sa.select(certificate_keys.c.certificate).where(batch)).scalars())
-    return sorted(ids)
+    return ids
+
+
+def _surroundings(step: Step) -> list[Snapshot]:
+    """Before and after, all that a search could find differently. A section is found by its ends too."""
+    keys = {record.key for record in step.records if record.kind in NETWORK_KINDS}
+    if points := {id_of(key) for key in keys if kind_of(key) == POINT}:
+        keys |= {r.key for r in step.after.select(SECTION) if not points.isdisjoint(ends_of(r.key))}
+    keys |= {point_key(end) for key in keys for end in ends_of(key)}
+    return [
+        Snapshot(side.revision, {at: record for at, record in side.records.items() if at[1] in keys})
+        for side in (step.before, step.after)
+    ]
 
 
 def _notice(org: str, kept: "KeptCertificate", revision: int) -> Notice:

@@ -53,6 +53,7 @@ class Written(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
 
 
 # By part, such as `track 1, tunnel T4`, and then by parameter number: the entries as they were written.
+# A second part of one name is `track 1 #2`.
 Values = dict[str, dict[str, list[str | Written]]]
 
 
@@ -120,6 +121,19 @@ class Certificate(Content, frozen=True, kw_only=True):
 class SignedCertificate(msgspec.Struct, frozen=True):
     certificate: Certificate
     signature: Signature
+
+
+class _Asked(msgspec.Struct):
+    query: CertificateRequest
+
+
+class _AskedFile(msgspec.Struct):
+    certificate: _Asked
+
+
+def question_of(document: bytes) -> CertificateRequest:
+    """Without decoding the values, which may run to megabytes."""
+    return msgspec.json.decode(document, type=_AskedFile).certificate.query
 
 
 class Change(msgspec.Struct, frozen=True, kw_only=True):
