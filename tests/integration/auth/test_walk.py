@@ -1,4 +1,4 @@
-"""Every route, with every role and with another organisation's ids. It states the rules a second time."""
+"""Every route, with every role and with another organisation's ids. The rules are stated here again."""
 
 import re
 
