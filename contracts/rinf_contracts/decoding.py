@@ -2,7 +2,9 @@
 
 import codecs
 import difflib
+import json
 import re
+from functools import partial
 from typing import Any, TypeVar
 
 import msgspec
@@ -45,12 +47,30 @@ def text_of(data: bytes, what: str) -> str:
 
 
 def parse_json(data: bytes, what: str) -> Any:
+    """A field given twice is an error, not a choice."""
+    text = text_of(data, what)
     try:
-        return msgspec.json.decode(text_of(data, what))
+        value = msgspec.json.decode(text)
+        # msgspec keeps the last of two equal keys without a word.
+        json.loads(text, object_pairs_hook=partial(once_each, what), parse_int=len, parse_float=len)
     except RecursionError:
         raise LimitError(f"{what} is nested more than {MAX_NESTING} deep.") from None
     except msgspec.DecodeError as error:
-        raise InvalidRequestError(f"{what} is not valid JSON: {error}") from None
+        place = what
+        if at := re.search(r"\(byte (\d+)\)", str(error)):
+            breaks = text.encode().count(b"\n", 0, int(at[1]))
+            place += f", line {breaks + 1}," if breaks else ""
+        raise InvalidRequestError(f"{place} is not valid JSON: {error}") from None
+    return value
+
+
+def once_each(what: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InvalidRequestError(f"{what}: {key[:200]!r} is given twice.")
+        fields[key] = value
+    return fields
 
 
 def decode(data: bytes, shape: type[T], what: str) -> T:
@@ -67,6 +87,8 @@ def convert(value: Any, shape: type[T], what: str) -> T:
         if unknown := _UNKNOWN_FIELD.search(str(error)):
             others = sorted(_field_names(shape) - {unknown[1]})
             hint = did_you_mean(unknown[1], others)
+        elif re.search(r"RFC3339 encoded date\b", str(error)):
+            hint = " Write a day as YYYY-MM-DD, such as 2026-06-01."
         raise InvalidRequestError(f"{what}: {error}.{hint}") from None
 
 

@@ -12,6 +12,9 @@ from rinf_contracts.places import LAYOUT_OF_PLACE, LAYOUT_OF_TAG, Place
 from rinf_contracts.readings import read_entry
 from rinf_contracts.records import Record, amend, put
 
+# Any other parameter must name a set that is there, or a slip would leave the old value beside the new.
+_OPENING_A_SET = ("ECS_SystemType", "CPE_Level", "CTD_DetectionSystem")
+
 
 def apply_edit(record: Record, edit: Edit, today: date) -> Record:
     """Raises where the edit finds nothing to work on, so that a slip in an id never passes as done."""
@@ -30,9 +33,11 @@ def apply_edit(record: Record, edit: Edit, today: date) -> Record:
     if isinstance(edit, Remove) and not edit.path:
         return amend(record, period, lambda _node, _days: None)
     editor = _Editor(edit)
-    amended = amend(record, period, editor.edited)
+    amended = amend(record, period, editor.edited, _Editor(edit).edited_if_it_fits)
     if not editor.found:
-        wanted = ", ".join(f"{LAYOUT_OF_PLACE[place].noun} {name or ''}".strip() for place, name in edit.path)
+        named = [f"{LAYOUT_OF_PLACE[place].noun} {name or ''}".strip() for place, name in edit.path]
+        named += [f"set {edit.set!r}"] if isinstance(edit, SetEntries) and edit.set is not None else []
+        wanted = ", ".join(named)
         raise NotFoundError(f"{edit.key} has no {wanted} on any of these days: {period}.")
     return amended
 
@@ -51,7 +56,16 @@ class _Editor:
             return _at(element, edit.path, days, lambda owner: self._set(owner, edit))
         return _at(element, edit.path[:-1], days, lambda owner: self._put_or_remove(owner, days))
 
+    def edited_if_it_fits(self, element: Node, days: Period) -> Node:
+        """On days before the latest file took effect, what it declares is not what the edit was made for."""
+        try:
+            return self.edited(element, days)
+        except ConflictError:
+            return element
+
     def _set(self, owner: Node, edit: SetEntries) -> Node:
+        if edit.set is not None and edit.xml_id not in _OPENING_A_SET and not _has_set(owner, edit.set):
+            return owner
         self.found = True
         place = LAYOUT_OF_TAG[owner.tag].place
         old = [
@@ -102,6 +116,10 @@ def _is(child: Node, step: Step, days: Period) -> bool:
         and step.id in (None, part_id(child))
         and validity(child).overlaps(days)
     )
+
+
+def _has_set(owner: Node, name: str) -> bool:
+    return any(child.get("Set") == name for child in owner.children)
 
 
 def _with_rules(point: Node) -> Node:

@@ -1,10 +1,10 @@
 """Operational points and sections of line: their keys, and the reading of their own fields."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from rinf_contracts.errors import LimitError
 from rinf_contracts.nodes import Node
 from rinf_contracts.periods import ALWAYS, Period, validity
 from rinf_contracts.places import LAYOUT_OF_TAG
@@ -13,6 +13,10 @@ POINT, SECTION = "point", "section"
 POINT_TAG, SECTION_TAG = "OperationalPoint", "SectionOfLine"
 # What a full file replaces. Records of any other kind lie over the network and outlive its files.
 NETWORK_KINDS = (POINT, SECTION)
+# PostgreSQL cannot index a key of over 2,700 bytes, and a revision that it refuses would stop all others.
+MAX_KEY_BYTES = 1500
+# No length, kilometre or coordinate comes near this, and sums of smaller numbers cannot overflow.
+_LARGEST_NUMBER = 1e12
 
 
 class SectionId(NamedTuple):
@@ -53,6 +57,15 @@ def key_of(element: Node) -> str:
     return section_key(*section_id(element))
 
 
+def check_ids(key: str, content: Node | None, place: str) -> None:
+    """Services index the key and the manager codes."""
+    for name in (key, *(managers(content) if content and content.tag in LAYOUT_OF_TAG else ())):
+        if len(name.encode()) > MAX_KEY_BYTES:
+            raise LimitError(
+                f"{place}: the id {name[:60]}… is longer than {MAX_KEY_BYTES:,} bytes, the limit."
+            )
+
+
 def kind_of(key: str) -> str:
     return key.partition(":")[0]
 
@@ -67,11 +80,12 @@ def decimal(text: str | None) -> float | None:
         value = float((text or "").replace(",", ".").replace("_", "?"))
     except ValueError:
         return None
-    return value if math.isfinite(value) else None
+    return value if abs(value) < _LARGEST_NUMBER else None
 
 
 def length_km(section: Node) -> float | None:
-    return decimal(section.value("SOLLength"))
+    length = decimal(section.value("SOLLength"))
+    return None if length is None or length < 0 else length
 
 
 def position(located: Node | None) -> Position | None:
@@ -130,6 +144,15 @@ def on_day(owner: Node, day: date) -> Node:
 def same_content(one: Node, other: Node) -> bool:
     """Equal but for the order of children, which exporters shuffle from one file to the next."""
     return one == other or _unordered(one) == _unordered(other)
+
+
+def as_known(nodes: Sequence[Node], known: Sequence[Node]) -> list[Node]:
+    """Each node, or the known one with the same content. Elements with no id share a key by the thousand."""
+    exact = {old: old for old in known}
+    if not known or all(new in exact for new in nodes):
+        return [exact.get(new, new) for new in nodes]
+    by_form = {_unordered(old): old for old in reversed(exact)}
+    return [exact.get(new) or by_form.get(_unordered(new), new) for new in nodes]
 
 
 def _unordered(owner: Node) -> object:

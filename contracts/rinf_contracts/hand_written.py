@@ -1,8 +1,10 @@
 """Files that people write by hand, in JSON or YAML. A field given twice is an error, not a choice."""
 
 import json
+from functools import partial
 from typing import Any
 
+from rinf_contracts.decoding import once_each
 from rinf_contracts.errors import InvalidRequestError, LimitError
 
 
@@ -16,16 +18,8 @@ def parse_text(text: str, name: str) -> Any:
 
 
 def parse_strict_json(text: str, name: str) -> Any:
-    def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        fields: dict[str, Any] = {}
-        for key, value in pairs:
-            if key in fields:
-                raise InvalidRequestError(f"{name}: {key[:200]!r} is given twice.")
-            fields[key] = value
-        return fields
-
     try:
-        return json.loads(text, object_pairs_hook=once_each)
+        return json.loads(text, object_pairs_hook=partial(once_each, name))
     except RecursionError:
         raise LimitError(f"{name} is nested too deeply.") from None
     except ValueError as error:

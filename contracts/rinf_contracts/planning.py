@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
-from rinf_contracts.differences import Effect
+from rinf_contracts.differences import Effect, node_differences, record_differences
 from rinf_contracts.editing import apply_edit
 from rinf_contracts.edits import Edit, Put, Remove
 from rinf_contracts.elements import NETWORK_KINDS, key_of
 from rinf_contracts.errors import ConflictError
 from rinf_contracts.findings import Finding, Occurrence, Severity
 from rinf_contracts.nodes import Node
+from rinf_contracts.periods import validity
 from rinf_contracts.records import Record, declare
 
 
@@ -72,7 +74,7 @@ def plan_file(
         if after != before:
             effect: Effect = "removed" if not after.declared else "changed" if before.declared else "added"
             rewrites.append(Rewrite(effect, before, after))
-    return Plan(rewrites, _lapses(rewrites, effective))
+    return Plan(rewrites, _lapses(rewrites, effective) + _overwritten_changes(rewrites))
 
 
 def plan_edits(dataset: str, current: Iterable[Record], edits: Sequence[Edit], today: date) -> Plan:
@@ -100,8 +102,31 @@ def _lapses(rewrites: list[Rewrite], effective: date) -> tuple[Finding, ...]:
         for effect, before, after in rewrites
         if effect == "changed" and before.spans_on(effective) and not after.spans_on(effective)
     ]
+    message = f"In force on {effective} before this file, and no longer: the file's dates leave that day out."
+    return _warning("lapsed", message, keys)
+
+
+def _overwritten_changes(rewrites: list[Rewrite]) -> tuple[Finding, ...]:
+    """A routine export seldom knows of the works that were announced as a change."""
+    keys = [after.key for effect, before, after in rewrites if effect == "changed" and _undoes(before, after)]
+    message = (
+        "The file overwrites what a change had set since the last file. If that still holds, send it again."
+    )
+    return _warning("overwritten-change", message, keys)
+
+
+def _undoes(before: Record, after: Record) -> bool:
+    # Only a change gives content other days than those that it was written with.
+    pieces = [span for span in before.declared if span.period != validity(span.node)]
+    if not pieces:
+        return False
+    steps = (node_differences([one.node], [other.node]) for one, other in pairwise(pieces))
+    edited = {(found.part, found.parameter) for step in steps for found in step} | {("", None)}
+    return any((found.part, found.parameter) in edited for found in record_differences(before, after))
+
+
+def _warning(code: str, message: str, keys: list[str]) -> tuple[Finding, ...]:
     if not keys:
         return ()
-    message = f"In force on {effective} before this file, and no longer: the file's dates leave that day out."
     examples = tuple(Occurrence(key) for key in keys[:20])
-    return (Finding("lapsed", Severity.WARNING, message, len(keys), element=keys[0], occurrences=examples),)
+    return (Finding(code, Severity.WARNING, message, len(keys), element=keys[0], occurrences=examples),)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import msgspec
 
-from rinf_contracts.elements import kind_of, on_day, same_content
+from rinf_contracts.elements import as_known, kind_of, on_day
 from rinf_contracts.nodes import Node
-from rinf_contracts.periods import Period, dated, validity
+from rinf_contracts.periods import START, Period, dated, validity, written_day
 
 
 class Span(NamedTuple):
@@ -21,6 +21,7 @@ class Span(NamedTuple):
 
 
 Spans = tuple[Span, ...]
+_Editing = Callable[[Node, Period], Node | None]
 
 
 class Record(msgspec.Struct, frozen=True, gc=False):
@@ -51,12 +52,12 @@ class Record(msgspec.Struct, frozen=True, gc=False):
 def declare(record: Record, nodes: Sequence[Node], effective: date, *, first_file: bool) -> Record:
     """The record after a full file. With no nodes, the file withdraws the element."""
     known = [span.node for span in (*record.declared, *record.timeline)]
-    nodes = [next((old for old in known if same_content(old, new)), new) for new in nodes]
-    nodes.sort(key=validity)
+    nodes = sorted(as_known(nodes, known), key=validity)
     declared = tuple(Span(validity(node), node, origin) for origin, node in enumerate(nodes))
     undated_start = date.min if first_file else effective
     written = [
-        Span(Period(period.valid_from or undated_start, period.end), node) for period, node, _ in declared
+        Span(Period(written_day(node.get(START)) or undated_start, period.end), node)
+        for period, node, _ in declared
     ]
     overwritten = Period(start=min([effective, *(span.period.start for span in written)]))
     timeline = _joined([*_outside(record.timeline, overwritten), *_in_force(written)])
@@ -67,10 +68,10 @@ def declare(record: Record, nodes: Sequence[Node], effective: date, *, first_fil
     return Record(record.dataset, record.key, timeline, declared)
 
 
-def amend(record: Record, period: Period, edit: Callable[[Node, Period], Node | None]) -> Record:
-    """Edit the content of these days only. Where `edit` gives None, the element is withdrawn."""
+def amend(record: Record, period: Period, in_force: _Editing, as_declared: _Editing | None = None) -> Record:
+    """Edit the content of these days only. Where the edit gives None, the element is withdrawn."""
 
-    def amended(spans: Spans) -> Spans:
+    def amended(spans: Spans, edit: _Editing) -> Spans:
         inside = []
         for span in spans:
             days = span.period.within(period)
@@ -78,7 +79,8 @@ def amend(record: Record, period: Period, edit: Callable[[Node, Period], Node | 
                 inside.append(Span(days, node, span.origin))
         return _joined([*_outside(spans, period), *inside])
 
-    return Record(record.dataset, record.key, amended(record.timeline), amended(record.declared))
+    timeline, declared = amended(record.timeline, in_force), amended(record.declared, as_declared or in_force)
+    return Record(record.dataset, record.key, timeline, declared)
 
 
 def put(record: Record, period: Period, node: Node) -> Record:

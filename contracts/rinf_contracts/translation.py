@@ -107,11 +107,16 @@ def _entries(op: SetParameter | ClearParameter, parameter: Parameter, place: Pla
         if not marked:
             raise InvalidRequestError(f"{parameter.name} always has a value, and cannot be cleared.")
         return (blank.with_attrs({"IsApplicable": op.applicable}),)
-    codes = dict.fromkeys(values.to_code(parameter, check_xml_text(str(value))) for value in op.values)
+    codes = dict.fromkeys(values.to_code(parameter, check_xml_text(_as_text(value))) for value in op.values)
     if len(codes) > 1 and not parameter.repeatable:
         raise InvalidRequestError(f"{parameter.name} ({parameter.number}) takes one value, not {len(codes)}.")
     mark = {"IsApplicable": "Y"} if marked else {}
     return tuple(blank.with_attrs(mark | _attributes(parameter, code)) for code in codes)
+
+
+def _as_text(value: str | float) -> str:
+    """JSON does not tell 80.0 from 80, and a code or a speed has no decimals."""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _attributes(parameter: Parameter, value: str) -> dict[str, str]:

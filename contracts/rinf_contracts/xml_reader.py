@@ -53,7 +53,16 @@ def read_xml(chunks: Iterable[bytes], name: str, encoding: str | None = None) ->
 
 def read_fragment(xml: str, name: str) -> Node:
     """One point, section or part, as a change carries it."""
-    return _Builder(name, whole_file=False).build([xml.strip().encode()])
+    data = xml.strip().encode()
+    fragment = _Builder(name, whole_file=False).build([data])
+    # It will be exported under another root, so a prefix that it does not declare would spoil the whole file.
+    try:
+        expat.ParserCreate("utf-8", " ").Parse(data, True)
+    except expat.ExpatError as error:
+        raise UnreadableError(
+            f"{name}: {error}. Declare each namespace prefix in it, or leave it out."
+        ) from None
+    return fragment
 
 
 def _as_utf8(chunks: Iterator[bytes], name: str, stated: str | None) -> Iterator[bytes]:

@@ -21,12 +21,29 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+class _Padded(int):
+    """A number such as 007, which keeps its zeros where it turns out to be a name."""
+
+    def __init__(self, written: str) -> None:
+        self._written = written
+
+    def __str__(self) -> str:
+        return self._written
+
+
 def _decimal(_: yaml.SafeLoader, node: Any) -> int | str:
     # YAML 1.1 reads 0160 as octal, which is 112, and 1:40 in base 60.
-    return int(node.value) if re.fullmatch(r"[+-]?[0-9]{1,18}", node.value) else str(node.value)
+    if not re.fullmatch(r"[+-]?[0-9]{1,18}", node.value):
+        return str(node.value)
+    return int(node.value) if str(int(node.value)) == node.value else _Padded(node.value)
+
+
+def _fraction(loader: yaml.SafeLoader, node: Any) -> float | str:
+    return str(node.value) if ":" in node.value else loader.construct_yaml_float(node)
 
 
 _Loader.add_constructor("tag:yaml.org,2002:int", _decimal)
+_Loader.add_constructor("tag:yaml.org,2002:float", _fraction)
 
 
 def parse_yaml(text: str, name: str) -> Any:

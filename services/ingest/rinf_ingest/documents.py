@@ -1,10 +1,9 @@
 """A RINF file, read: its root, and its points and sections with the lines they stood on."""
 
-import re
 from collections import Counter
 from typing import NamedTuple
 
-from rinf_contracts.datasets import member_state
+from rinf_contracts.datasets import dataset_name, member_state
 from rinf_contracts.elements import SECTION_TAG, managers
 from rinf_contracts.findings import Finding
 from rinf_contracts.nodes import Node
@@ -36,5 +35,4 @@ class Document(NamedTuple):
     @property
     def default_dataset(self) -> str:
         """Empty where the file names no member state."""
-        name = "-".join(filter(None, (self.member_state, self.main_manager)))
-        return re.sub(r"[^A-Za-z0-9._-]", "_", name) if self.member_state else ""
+        return dataset_name(self.member_state, self.main_manager) if self.member_state else ""

@@ -7,7 +7,7 @@ from datetime import date
 import msgspec
 
 from rinf_contracts.changes import DATASET_PATTERN
-from rinf_contracts.elements import SECTION_TAG
+from rinf_contracts.elements import POINT_TAG, SECTION_TAG, check_ids, key_of
 from rinf_contracts.errors import InvalidRequestError, UnreadableError
 from rinf_contracts.findings import Finding
 from rinf_ingest.archives import Progress
@@ -45,16 +45,38 @@ class Profile(msgspec.Struct, frozen=True):
     default_dataset: str
 
     def dataset(self, options: FileOptions) -> str:
-        if name := options.dataset or self.default_dataset[:64]:
+        if re.match(DATASET_PATTERN, name := options.dataset or self.default_dataset):
             return name
-        raise UnreadableError("The file names no member state. Name its dataset, such as CZ-0054.")
+        cause = (
+            f"The file's codes give no usable name ({name[:80]})"
+            if name
+            else "The file names no member state"
+        )
+        raise UnreadableError(f"{cause}. Name its dataset, such as CZ-0054.")
 
 
 def examine(
     files: Sequence[Incoming], options: ReadOptions, max_bytes: int, progress: Progress | None
 ) -> tuple[Document, Profile, list[Finding]]:
-    document = merge([read_document(file, options, max_bytes, progress) for file in files])
+    document = merge(
+        [_storable(read_document(file, options, max_bytes, progress), file.name) for file in files]
+    )
     sections = (element.node for element in document.elements if element.node.tag == SECTION_TAG)
     codes = frozenset(section.value("SOLIMCode") for section in sections)
     profile = Profile(document.member_state, document.main_manager, codes, document.default_dataset)
     return document, profile, [*document.findings, *check_document(document)]
+
+
+def _storable(document: Document, name: str) -> Document:
+    for element in document.elements:
+        check_ids(
+            key_of(element.node), element.node, f"{name}, line {element.line}" if element.line else name
+        )
+    # Taken as empty, such a file would be accepted with all of its content unread.
+    for stray in () if document.elements else document.header.walk():
+        if stray.tag.rpartition(":")[2].lower() in (POINT_TAG.lower(), SECTION_TAG.lower()):
+            raise UnreadableError(
+                f"{name}: <{stray.tag[:80]}> cannot be read there. <{POINT_TAG}> and <{SECTION_TAG}> "
+                "must stand directly in the root, spelt so, and with the root's namespace prefix or none."
+            )
+    return document

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from rinf_contracts.attachments import DOCUMENT
 from rinf_contracts.datasets import manager_of, state_of
-from rinf_contracts.edits import Edit, Put
+from rinf_contracts.edits import Edit, Put, SetEntries
 from rinf_contracts.elements import NETWORK_KINDS, SECTION_TAG, kind_of, managers
 from rinf_contracts.errors import ForbiddenError
 from rinf_contracts.identity import Principal, Role
@@ -49,10 +49,18 @@ def check_edits(
     for edit in edits:
         if not owner and any(_codes(held(key)) != {sender.org} for key in _elements(edit, held)):
             raise _not_theirs(sender, dataset)
-        if isinstance(edit, Put) and edit.node.tag == SECTION_TAG:
-            code = edit.node.value("SOLIMCode")
+        for code in _section_codes(edit):
             if code != sender.org and code not in _codes(held(edit.key)):
                 raise ForbiddenError(f"{edit.key} bears the manager code {code!r}, not {sender.org}.")
+
+
+def _section_codes(edit: Edit) -> list[str]:
+    """The manager codes that the edit gives to a section."""
+    if isinstance(edit, Put) and edit.node.tag == SECTION_TAG:
+        return [edit.node.value("SOLIMCode")]
+    if isinstance(edit, SetEntries) and edit.xml_id == "SOLIMCode":
+        return [entry.get("Value") or "" for entry in edit.entries]
+    return []
 
 
 def _owns(sender: Principal, dataset: str) -> bool:

@@ -9,7 +9,8 @@ import msgspec
 import sqlalchemy as sa
 
 from rinf_contracts.changes import Change
-from rinf_contracts.edits import Edit
+from rinf_contracts.edits import Edit, Put
+from rinf_contracts.elements import check_ids
 from rinf_contracts.errors import (
     ConflictError,
     LimitError,
@@ -183,6 +184,8 @@ class IngestService(FollowingService):
         def held(key: str) -> Record | None:
             return next((record for record in self._records(key) if record.dataset == dataset), None)
 
+        for number, edit in enumerate(edits, 1):
+            check_ids(edit.key, edit.node if isinstance(edit, Put) else None, f"Operation {number}")
         rights.check_edits(sender, dataset, edits, held)
 
     def _records(self, key: str) -> list[Record]:

@@ -218,5 +218,6 @@ def test_every_code_has_a_case_and_a_row_in_the_manual():
     page = (ROOT / "docs/findings.md").read_text(encoding="utf-8")
     assert {case[:2] for case in CASES} == known
     assert set(re.findall(r"\| `([a-z-]+)` \| (error|warning|info) \|", page)) == known | {
-        ("lapsed", "warning")
+        ("lapsed", "warning"),
+        ("overwritten-change", "warning"),
     }

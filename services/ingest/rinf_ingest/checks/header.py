@@ -17,6 +17,11 @@ def bad_header(document: Document) -> Iterator[Fault]:
         yield Kind.BAD_FORMAT.fault(
             f"The member state {quoted(document.member_state)} should be two letters."
         )
+    codes = {(child.get("Code") or "").strip().upper() for child in document.header.all("MemberStateCode")}
+    if len(codes) > 1:
+        yield Kind.CONFLICTING_VALUES.fault(
+            f"The file names several member states. The first, {quoted(document.member_state)}, counts."
+        )
     yield from stray_text(document.header)
     for child in document.header.children:
         if child.tag != "MemberStateCode":

@@ -83,12 +83,16 @@ def _from_text(name: str, content: Any) -> list[LinesideItem]:
 def _nested(fields: dict[str, Any]) -> dict[str, Any]:
     """A section may be written flat, or as LINE|START|END. A name may be a bare number."""
     fields = {
-        key: str(value) if key in _TEXTS and type(value) is int else value for key, value in fields.items()
+        key: str(value) if key in _TEXTS and _is_whole(value) else value for key, value in fields.items()
     }
     if isinstance(section := fields.get("section"), str) and (parsed := SectionId.parse(section)):
         return fields | {"section": parsed._asdict()}
     flat = {key: fields.pop(key) for key in SectionId._fields if key in fields and section is None}
     return fields | {"section": flat} if flat else fields
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, int) and not isinstance(value, bool)
 
 
 def _from_tables(name: str, tables: Sequence[Table], options: ReadOptions) -> list[LinesideItem]:
