@@ -82,12 +82,12 @@ def settled(page):
 
 
 def choose(page, label, text):
-    """Types into a select box, and takes the first option that fits."""
+    """Types into a select box, and takes the first listed option that fits."""
     settled(page)
     box = page.get_by_role("combobox", name=label).first
     box.click()
     box.fill(text)
-    page.get_by_role("option").filter(has_text=text).first.click()
+    page.get_by_role("option").filter(has_text=text, has_not_text="Add:").first.click()
 
 
 def sign_in_to_demo(page, url, user):

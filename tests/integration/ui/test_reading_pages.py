@@ -117,6 +117,11 @@ def test_an_alternative_is_what_the_other_tabs_describe(register):
     assert all(point["name"] in shown for point in other["points"])
 
 
+def test_a_name_is_completed_only_where_one_point_fits():
+    assert "Břeclav to Wien Hbf" in text(opened("route", **{"from": "brec", "to": "wien hbf"}))
+    assert "names no point" in text(opened("route", **{"from": "Budap", "to": "Wien Hbf"}))
+
+
 def test_a_misspelt_name_offers_the_likely_point():
     app = opened("route", **{"from": "Pardubize", "to": "Wien Hbf"})
     meant = widget(app, "selectbox", "Did you mean")
@@ -140,8 +145,9 @@ def test_reach_stops_where_the_supply_changes():
 
 
 def test_two_days_are_compared():
-    assert "ETCS level" in text(opened("compare"))
-    assert "Nothing differs" in text(opened("compare", from_on="2040-01-01", on="2040-01-02"))
+    shown = text(opened("compare"))
+    assert all(words in shown for words in ("ETCS level", "2 restrictions added"))
+    assert "No point or section differs" in text(opened("compare", from_on="2040-01-01", on="2040-01-02"))
 
 
 @pytest.mark.parametrize(

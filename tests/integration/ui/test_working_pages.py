@@ -142,6 +142,7 @@ def test_a_path_request_goes_from_the_form_to_allocation(register):
         ("text_input", "Class", "383"),
         ("number_input", "Train number", 47100),
         ("number_input", "Trailing mass", 900),
+        ("number_input", "Brake percentage", 80),
     ):
         widget(app, kind, label).set_value(value)
     app = press(fill(app, "number_input", "Train length", 400), "Create")

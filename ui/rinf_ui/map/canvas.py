@@ -49,7 +49,7 @@ class Camera(NamedTuple):
             max(east - west, 1e-6) / 360 / self.width_px,
             max(high - low, 1e-8) / math.tau / self.height_px,
         )
-        zoom = min(self.closest_zoom, -math.log2(512 * max(spans)) - 0.25)
+        zoom = min(self.closest_zoom, -math.log2(512 * max(spans)) - 0.3)
         # The browser takes over only the numbers that differ from the last camera's.
         zoom += zlib.crc32(repr(self.bounds).encode()) * 1e-14
         return pydeck.ViewState(
@@ -127,7 +127,9 @@ def _swatch(key: Key) -> Markup:
     if key.dot:
         return Markup('<i><b style="background: {}"></b></i>').format(colour)
     kind = "solid" if not dash else "dotted" if dash <= 1 else "dashed"
-    return Markup('<i style="border-top: {}px {} {}"></i>').format(min(6, round(width_px + 1)), kind, colour)
+    return Markup('<i style="border-top: {}px {} {}"></i>').format(
+        min(4 if dash else 6, round(width_px + 1)), kind, colour
+    )
 
 
 def _literal(text: str) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from rinf_contracts.elements import point_key
+from rinf_contracts.text import fold
 from rinf_ui.client import Client, Json, segment
 from rinf_ui.settings import settings
 
@@ -48,6 +49,21 @@ class Network:
     @cached_property
     def bounds(self) -> Bounds:
         return bounds_of((p["position"] for p in self.points if p["position"]), trimmed=True) or EUROPE
+
+    @cached_property
+    def _folded_names(self) -> list[tuple[str, str]]:
+        return [(fold(point["name"]), point["id"]) for point in self.points]
+
+    def only_point(self, typed: str) -> str | None:
+        """The id of the one point with this id, or this name, or a name that begins so."""
+        if point_key(typed) in self.by_key:
+            return typed
+        wanted = fold(typed)
+        begun = [
+            (name, point_id) for name, point_id in self._folded_names if wanted and name.startswith(wanted)
+        ]
+        fitting = [each for each in begun if each[0] == wanted] or begun
+        return fitting[0][1] if len(fitting) == 1 else None
 
     def line(self, key: str) -> list[Position]:
         found = self.by_key.get(key, {})

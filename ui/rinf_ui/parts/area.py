@@ -74,7 +74,7 @@ def results(query: Json, moment: Moment) -> None:
         empty("Nothing found", page.get("notice") or "Try fewer words, a wider area, or another day.")
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        write(f"{page['total']:,} points and sections")
+        write(f"{page['total']:,} found")
         with st.popover("Export", icon=":material/download:"):
             _exports(query, moment)
         if "polygon" in query and visitor().has(Role.UNDERTAKING) and st.button("Subscribe"):
@@ -87,11 +87,10 @@ def results(query: Json, moment: Moment) -> None:
             words.label(hit.get("type") or "point")
             if hit["kind"] == "point"
             else words.km(hit.get("length_km")),
-            ", ".join(hit["datasets"]),
         )
         for hit in page["items"]
     ]
-    write(table(("Name", "Type or length", "Dataset"), rows))
+    write(table(("Name", "Type or length"), rows))
     lists.pager(page)
 
 

@@ -1,5 +1,6 @@
 """Differences, findings and receipts."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import streamlit as st
@@ -64,6 +65,26 @@ def findings(found: Sequence[Json]) -> Markup:
     )
 
 
+def without_overlays(comparison: Json) -> tuple[Json, str]:
+    """The points and sections, and a sentence about the restrictions, lineside items and documents."""
+    others = Counter(
+        (effect, e["kind"]) for effect, e in _elements(comparison) if e["kind"] not in NETWORK_KINDS
+    )
+    kept: Json = {
+        effect: [e for e in comparison.get(effect, ()) if e["kind"] in NETWORK_KINDS]
+        for effect in colours.EFFECTS
+    }
+    kept["counts"] = {
+        effect: count - len(comparison.get(effect, ())) + len(kept[effect])
+        for effect, count in comparison["counts"].items()
+    }
+    counts = (
+        f"{words.counted(n, kind.replace('lineside', 'lineside item'))} {effect}"
+        for (effect, kind), n in others.items()
+    )
+    return kept, f"Over the permanent data: {', '.join(counts)}." if others else ""
+
+
 def comparison_map(name: str, comparison: Json, moment: Moment, height_px: int = 480) -> None:
     changed = list(_elements(comparison))
     shapes = [
@@ -92,7 +113,7 @@ def comparison_list(comparison: Json) -> None:
         folded(
             words.status(effect) + " " + element["name"] + muted(f" {element['dataset']}"),
             differences(element["differences"]),
-            element_link(element["key"], "Open on the map") if element["kind"] in NETWORK_KINDS else None,
+            element_link(element["key"], "Open on the map"),
             opened=len(shown) <= 3,
         )
         for effect, element in shown

@@ -50,7 +50,7 @@ def strip(route: Json) -> None:
         "fontWeight": 400,
         "fontSize": 13,
     }
-    _chart({"data": {"values": speeds}, "layer": bars, "title": title}, 170, "Speed along the route")
+    _chart({"data": {"values": speeds}, "layer": bars, "title": title}, 150, "Speed along the route")
     bands = list(_bands(pieces, distances[-1], checked=route["vehicle"] is not None))
     row = {"field": "row", "type": "nominal", "sort": None, "title": None, "axis": side}
     x = {**x, "title": "km", "axis": {"grid": False}}
@@ -67,7 +67,7 @@ def strip(route: Json) -> None:
         },
     ]
     _chart(
-        {"data": {"values": bands}, "layer": layers}, 190, "Supply, load, ETCS and verdict along the route"
+        {"data": {"values": bands}, "layer": layers}, 170, "Supply, load, ETCS and verdict along the route"
     )
 
 

@@ -20,13 +20,13 @@ def choose(moment: Moment) -> Json | None:
     found, marks = network(*moment), theme(*moment, "manager", Filters(manager=visitor().org))
     keys = zip(found.by_key, (*marks["points"], *marks["sections"]), strict=True)
     options = {key: _label(key, found.name(key)) for key, mark in keys if mark is not None}
+    options |= {key: _label(key, found.name(key)) for key in links.read_all("element")}
     wanted = links.choice(
         "Point or section",
         "element",
         options,
         placeholder="Type a name, or click the map",
         filter_mode="contains",
-        accept_new_options=True,
         resets=["part"],
     )
     if wanted is None:
@@ -38,7 +38,9 @@ def choose(moment: Moment) -> Json | None:
     return chosen
 
 
-def draw(name: str, moment: Moment, chosen: Json | None, shapes: Iterable[canvas.Shape] = ()) -> None:
+def draw(
+    name: str, moment: Moment, chosen: Json | None, shapes: Iterable[canvas.Shape] = (), height_px: int = 440
+) -> None:
     found, filters = network(*moment), Filters(manager=visitor().org)
     marks = theme(*moment, "manager", filters)["sections"]
     own = (
@@ -50,7 +52,7 @@ def draw(name: str, moment: Moment, chosen: Json | None, shapes: Iterable[canvas
         canvas.draw(
             name,
             View(*moment, "manager", filters),
-            canvas.Camera(bounds, 480 if selected else 620, 440, closest_zoom=9.5),
+            canvas.Camera(bounds, 480 if selected else 620, height_px, closest_zoom=9.5),
             shapes,
             points=View(*moment),
             selected=selected,

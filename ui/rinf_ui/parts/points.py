@@ -24,6 +24,10 @@ def largest(network: Network) -> dict[str, str]:
 
 
 def options(network: Network, name: str) -> dict[str, str]:
+    """Completes what was typed where only one point fits. The box then shows which."""
+    typed = links.read_all(name)
+    if (completed := [network.only_point(text) or text for text in typed]) != typed:
+        links.put(**{name: completed})
     chosen = (network.by_key.get(f"point:{value}") for value in links.read_all(name))
     return largest(network) | {point["id"]: f"{point['name']} ({point['id']})" for point in chosen if point}
 

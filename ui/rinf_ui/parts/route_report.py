@@ -17,7 +17,6 @@ _MEANINGS = {
     "incompatible": "The vehicle cannot run here. The causes are below.",
     None: "Choose a vehicle to check it against this route.",
 }
-_MOST_STRETCHES = 40
 
 
 def banner(answer: Json, route: Json) -> None:
@@ -28,7 +27,7 @@ def banner(answer: Json, route: Json) -> None:
         label, tone = f"{label}: no usable route" if verdict else "No route", "bad"
     elif verdict is None:
         label, tone = "Route found", "info"
-    ends = f" {title(route)} · {words.km(route['length_km'])}" if route.get("points") else ""
+    ends = f" · {title(route)} · {words.km(route['length_km'])}" if route.get("points") else ""
     advice = _MEANINGS.get(verdict, "") if answer["found"] else ""
     alert(tone, tag("h3", label, muted(ends)), answer.get("notice") or advice)
 
@@ -110,9 +109,10 @@ def sections(route: Json) -> None:
 
 def _cause(cause: Json) -> Sequence[object]:
     stretches = [
-        EMPTY.join([f"{s['from_name']} – {s['to_name']}", muted(f" {s['note']}" if s["note"] else "")])
-        for s in cause["stretches"][:_MOST_STRETCHES]
+        EMPTY.join([f"{s['from_name']} – {s['to_name']}", muted(f" · {s['note']}" if s["note"] else "")])
+        for s in cause["stretches"]
     ]
+    conditions = [s["note"] for s in cause["stretches"] if s["note"] and cause["verdict"] == "conditional"]
     whose = {
         "vehicle": "the vehicle's data",
         "manager": f"the data of manager {', '.join(cause['managers'])}",
@@ -132,7 +132,12 @@ def _cause(cause: Json) -> Sequence[object]:
         _some(cause["track_values"]),
         lines(stretches)
         if len(stretches) <= 3
-        else tag("div", folded(extent, bullets(stretches)), css="light"),
+        else tag(
+            "div",
+            folded(extent, bullets(stretches)),
+            muted(_some(list(dict.fromkeys(conditions)))),
+            css="light",
+        ),
     )
 
 

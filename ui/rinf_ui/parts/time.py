@@ -41,9 +41,7 @@ def controls(
     listed = Client().get("/v1/revisions", limit=_REVISIONS_LISTED)["items"]
     day = links.day(day_label, f"{prefix}on", usual or today(), width=125)
     options = {
-        str(
-            each["number"]
-        ): f"Revision {each['number']} · {each['dataset']} · {words.instant(each['recorded_at'])}"
+        str(each["number"]): f"{each['number']} · {each['dataset']} · {words.instant(each['recorded_at'])}"
         for each in listed
     }
     as_of = links.choice(
@@ -52,8 +50,8 @@ def controls(
         options,
         placeholder="Now",
         accept_new_options=True,
-        filter_mode="prefix",
-        width=190,
+        filter_mode="contains",
+        width=160,
         help="What the register said at an earlier time. Pick a revision, or type its number, a day or "
         "an instant such as 2026-06-01T12:00Z.",
     )

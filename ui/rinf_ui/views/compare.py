@@ -6,7 +6,7 @@ import streamlit as st
 
 from rinf_ui import links
 from rinf_ui.client import PAGE_LIMIT
-from rinf_ui.markup import empty
+from rinf_ui.markup import empty, muted, write
 from rinf_ui.parts import changes, time
 from rinf_ui.visitor import api
 
@@ -25,9 +25,12 @@ def show() -> None:
         declared = links.switch("All days, as declared", "declared")
     days = {} if declared else {"on": first.on, "to_day": second.on}
     sides = {"from": first.revision, "to": second.revision, **days}
-    comparison = api().get("/v1/diff", **sides, dataset=dataset, limit=PAGE_LIMIT)
+    found = api().get("/v1/diff", **sides, dataset=dataset, limit=PAGE_LIMIT)
+    comparison, overlays = changes.without_overlays(found)
+    if overlays:
+        write(muted(overlays))
     if not any(comparison["counts"].values()):
-        empty("Nothing differs", "Choose other days, or an earlier revision for the first side.")
+        empty("No point or section differs", "Choose other days, or an earlier revision for the first side.")
         return
     changes.comparison_map("compare", comparison, second, 520)
     changes.comparison_list(comparison)

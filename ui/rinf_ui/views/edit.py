@@ -37,9 +37,9 @@ def show() -> None:
                     "comment": st.text_input("Reason, which subscribers read") or None,
                 }
     with right:
-        own_elements.draw("edit", moment, chosen)
+        own_elements.draw("edit", moment, chosen, height_px=300)
     if change:
-        with attempt():
+        with right, attempt():
             _preview(change)
 
 
@@ -106,6 +106,7 @@ def _values(parameter: Json) -> list[str]:
     elif parameter["format"] != "code":
         codes = {}
     if parameter["repeatable"]:
+        st.caption("What you give here replaces all the values above.")
         return st.multiselect(
             label,
             list(codes),

@@ -48,8 +48,8 @@ def show() -> None:
         _gaps(chosen[0]["gaps"], country, manager)
     st.caption(
         "A parameter is due where it is mandatory, and wherever the manager lists it. A value or “not "
-        "applicable” answers it, and “not yet available” does not. Kilometres are of sections, not of tracks. "
-        "The charts show what the register holds for this day of each year, so they also move where a file begins."
+        "applicable” answers it, and “not yet available” does not. Kilometres are of sections, not of "
+        "tracks. The charts show this day of each year, and so also move where a file's dates begin or end."
     )
 
 

@@ -29,7 +29,7 @@ def show() -> None:
         _search_box(found)
         themes = catalogue.themes() | catalogue.labels()
         name = (
-            links.choice("Colour by", "theme", themes, "speed", width=220, filter_mode="contains") or "speed"
+            links.choice("Colour by", "theme", themes, "speed", width=185, filter_mode="contains") or "speed"
         )
         filters = _filters(found, moment)
         picking = links.switch("Pick an area", "picking")
@@ -95,7 +95,7 @@ def _stage(found: Network, themed: Json, view: View, picking: bool) -> None:
 def _search_box(found: Network) -> None:
     def search() -> None:
         text, st.session_state["search"] = st.session_state["search"], None
-        key = f"point:{text}" if f"point:{text}" in found.by_key else None
+        key = f"point:{point_id}" if (point_id := found.only_point(text or "")) else None
         links.put(element=key, q=None if key else text, picking=None, page=None)
         st.session_state["focus"] = key
 
@@ -108,7 +108,7 @@ def _search_box(found: Network) -> None:
         key="search",
         on_change=search,
         placeholder="Name, id or TAF TAP code",
-        width=250,
+        width=215,
         **points.OPTIONS,
     )
 
@@ -116,7 +116,7 @@ def _search_box(found: Network) -> None:
 def _filters(found: Network, moment: Moment) -> Filters:
     states = {each["member_state"] for each in api().items("/v1/datasets", as_of=moment.revision)}
     names = {state: words.country(state) for state in sorted(states, key=words.country)}
-    country = links.choice("Country", "country", names, placeholder="All", width=160, resets=["page"])
+    country = links.choice("Country", "country", names, placeholder="All", width=130, resets=["page"])
     active = len(links.read_all("where")) + bool(links.read("manager"))
     with st.popover(
         f"Filter ({active})" if active else "Filter", icon=":material/filter_list:", key="filter"
@@ -170,7 +170,7 @@ def _camera(found: Network, bounds: Bounds, filters: Filters) -> canvas.Camera:
     if near := bounds_of(found.line(focus or "") or (area.outline() if fresh else ())):
         state["camera"] = region, canvas.Camera(near, 600, 620, shift_px=140)
     elif fresh or state.get("camera", [None])[0] != region:
-        state["camera"] = region, canvas.Camera(bounds, 1150, 740, shift_px=-110)
+        state["camera"] = region, canvas.Camera(bounds, 1150, 760, shift_px=-110)
     camera: canvas.Camera = state["camera"][1]
     return camera
 

@@ -21,7 +21,9 @@ _NEEDED = {
     "departure": "the departure",
     "train_number": "the train number",
     "traction": "the leading unit's class",
+    "trailing_mass_t": "the trailing mass",
     "length_m": "the train's length",
+    "brake_percent": "the brake percentage",
 }
 _RESISTANCES = ("R", "Rk", "S", "T", "T4", "U", "U4", "M", "M4")
 
@@ -48,7 +50,7 @@ def _form() -> None:
         new |= _days() | {"stops": _stops(found)}
     with third:
         new |= _train()
-    if missing := [label for name, label in _NEEDED.items() if not new[name]]:
+    if missing := [label for name, label in _NEEDED.items() if name not in given(new)]:
         st.caption(f"Still needed: {', '.join(missing)}.")
     if st.button("Create the request", type="primary", disabled=bool(missing)):
         try:
@@ -92,11 +94,11 @@ def _train() -> Json:
         train["traction"] = [{"class": series}] if series else []
         train["resistance_type"] = st.selectbox("Running resistance", _RESISTANCES, accept_new_options=True)
     with st.container(horizontal=True):
-        train["trailing_mass_t"] = st.number_input("Trailing mass (t)", 0, step=10)
+        train["trailing_mass_t"] = st.number_input("Trailing mass (t)", 0, value=None, step=10)
         train["length_m"] = st.number_input("Train length (m)", 1, value=None, step=10)
     with st.container(horizontal=True):
         train["braking_mode"] = st.selectbox("Braking mode", ("I", "II"))
-        train["brake_percent"] = st.number_input("Brake percentage", 1, 300, 100)
+        train["brake_percent"] = st.number_input("Brake percentage", 1, 300, None)
     train["comment"] = st.text_input("Comment")
     with st.container(horizontal=True):
         train["study"] = st.checkbox("A study, which reserves nothing")

@@ -125,6 +125,10 @@ def _map(found: Network, moment: Moment, route: Json | None, others: list[Json])
                 section["key"],
             )
         )
+    # A short blocked section would be lost in a long route.
+    shapes += [
+        s._replace(places=s.places[:1]) for s in shapes if s.style == colours.VERDICTS["incompatible"]
+    ][:1]
     ends = (
         [route["points"][0]["id"], route["points"][-1]["id"]]
         if route and route["points"]
@@ -132,7 +136,7 @@ def _map(found: Network, moment: Moment, route: Json | None, others: list[Json])
     )
     pins = [(place, found.name(f"point:{end}")) for end in ends for place in found.line(f"point:{end}")]
     bounds = bounds_of(place for section in sections for place in section["coordinates"]) or found.bounds
-    camera = canvas.Camera(bounds, 760, _HEIGHT_PX, shift_px=-50)
+    camera = canvas.Camera(bounds, 640, _HEIGHT_PX, shift_px=-90)
     canvas.draw("route", View(*moment), camera, shapes, pins=pins, on_click=_pick)
     if lengths:
         keys = [
@@ -155,8 +159,8 @@ def _results(route: Json, query: Json, request: Json, moment: Moment, *, usable:
 
     def result() -> None:
         route_report.summary(route)
-        route_report.causes(route)
         charts.strip(route)
+        route_report.causes(route)
 
     tabs = {"Result": result, "Sections": lambda: route_report.sections(route)}
     if usable:

@@ -22,7 +22,7 @@ _WITHOUT_VALUE: dict[Status, str] = {
     "not_applicable": "Not applicable",
     "not_yet_available": "Not yet available",
     "not_given": "Not given",
-    "link": "Link, which needs none",
+    "link": "Link: no value is due",
 }
 _SECTION_PLACES = (Place.SECTION, Place.SECTION_TRACK, Place.SECTION_TUNNEL)
 
