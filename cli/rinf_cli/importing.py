@@ -13,6 +13,7 @@ from rinf_cli.session import operator, session
 from rinf_cli.wiring import System
 from rinf_contracts.errors import InvalidRequestError, LimitError, UnreadableError
 from rinf_contracts.messages import Receipt, Status
+from rinf_contracts.planning import FILE_WARNINGS
 from rinf_ingest.files import FileOptions
 from rinf_ingest.previews import Preview
 
@@ -75,6 +76,6 @@ def _print(name: str, receipt: Receipt, limit: int) -> None:
         print_findings(receipt.findings, limit)
         print_comparison(receipt.difference)
     elif receipt.revision is not None:
-        print_findings(
-            receipt.findings, min(limit, 5), f"`rinf findings --dataset {receipt.dataset}` lists them"
-        )
+        # What the file did to the stored data is told only here, so it must not drop off the short list.
+        told_once = sorted(receipt.findings, key=lambda finding: finding.code not in FILE_WARNINGS)
+        print_findings(told_once, min(limit, 5), f"`rinf findings --dataset {receipt.dataset}` lists them")

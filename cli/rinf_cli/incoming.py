@@ -4,15 +4,18 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import unquote, urlsplit
 
 import typer
 
+from rinf_cli.options import Dataset, day_option, option_group
 from rinf_cli.output import plain
 from rinf_contracts.errors import InvalidRequestError, LimitError, UnreadableError
 from rinf_ingest.archives import Progress
+from rinf_ingest.files import FileOptions
 from rinf_ingest.readers import Incoming
 
 Files = Annotated[
@@ -37,6 +40,27 @@ DecimalMark = Annotated[
 ]
 
 _MAX_REDIRECTS = 5
+
+
+def _file_options(
+    dataset: Dataset = None,
+    effective: Annotated[
+        date | None, day_option("--effective", "The day it takes effect. Default: today.")
+    ] = None,
+    allow_mass_withdrawal: Annotated[
+        bool, typer.Option("--allow-mass-withdrawal", help="Let a file withdraw over half of its dataset.")
+    ] = False,
+    comment: Annotated[str | None, typer.Option(help="Kept with the revision.")] = None,
+    encoding: Encoding = None,
+    member_state: MemberState = None,
+    edition: Edition = None,
+    date_order: DateOrder = None,
+    decimal_mark: DecimalMark = None,
+) -> FileOptions:
+    return FileOptions(**locals())
+
+
+sending_files = option_group(_file_options)
 
 
 def check_named(names: list[str]) -> None:

@@ -1,12 +1,17 @@
 """Options that many commands share."""
 
+import inspect
+from collections.abc import Callable
 from datetime import date
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from rinf_contracts.periods import parse_day
+
+Command = Callable[..., None]
 
 
 def command_app() -> typer.Typer:
@@ -32,3 +37,23 @@ Limit = Annotated[int, typer.Option("--limit", min=1, max=10**9, help="Show at m
 Offset = Annotated[int, typer.Option("--offset", min=0, max=10**9, help="Skip this many.")]
 Element = Annotated[str, typer.Argument(help="A point's id or name, a section as LINE|START|END, or a key.")]
 Host = Annotated[str, typer.Option("--host", help="The address to listen on.")]
+
+
+def option_group(gather: Callable[..., object]) -> Callable[[Command], Command]:
+    """Gives a command the options of `gather` in place of its first parameter, which gets their result."""
+
+    def decorate(command: Command) -> Command:
+        shared = inspect.signature(gather).parameters
+        _, *own = inspect.signature(command).parameters.values()
+
+        @wraps(command)
+        def with_options(**given: Any) -> None:
+            command(gather(**{name: given.pop(name) for name in shared}), **given)
+
+        # Typer reads both. Only keyword parameters may follow defaults without having one.
+        every = [one.replace(kind=one.KEYWORD_ONLY) for one in (*shared.values(), *own)]
+        vars(with_options)["__signature__"] = inspect.Signature(every)
+        with_options.__annotations__ = {one.name: one.annotation for one in every}
+        return with_options
+
+    return decorate

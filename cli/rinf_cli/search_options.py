@@ -1,16 +1,12 @@
 """The options of the commands that search."""
 
-import inspect
-from collections.abc import Callable
 from datetime import date
-from functools import wraps
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from rinf_cli.options import Dataset, On, day_option
-from rinf_contracts.geometry import corners_in, numbers_in
-from rinf_contracts.search import SearchQuery
+from rinf_cli.options import Dataset, On, day_option, option_group
+from rinf_contracts.search import SearchQuery, typed_query
 
 
 def _query(
@@ -34,36 +30,7 @@ def _query(
     bbox: Annotated[str | None, typer.Option(metavar="WEST,SOUTH,EAST,NORTH")] = None,
     polygon: Annotated[str | None, typer.Option(metavar="LON,LAT;LON,LAT;...")] = None,
 ) -> SearchQuery:
-    return SearchQuery(
-        text=text,
-        name=name,
-        id=id,
-        taf_tap=taf_tap,
-        line=line,
-        manager=manager,
-        country=country,
-        dataset=dataset,
-        kind=kind,
-        where=tuple(where or ()),
-        on=on,
-        valid_from=valid_from,
-        valid_to=valid_to,
-        bbox=None if bbox is None else tuple(numbers_in(bbox)),
-        polygon=None if polygon is None else corners_in(polygon),
-    )
+    return typed_query(**locals())
 
 
-def searching(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the options of a search, in place of its first parameter, which gets the query."""
-    filters = inspect.signature(_query).parameters
-    _, *own = inspect.signature(command).parameters.values()
-
-    @wraps(command)
-    def with_options(**given: Any) -> None:
-        command(_query(**{name: given.pop(name) for name in filters}), **given)
-
-    # Typer reads both. Only keyword parameters may follow defaults without having one.
-    every = [one.replace(kind=one.KEYWORD_ONLY) for one in (*filters.values(), *own)]
-    vars(with_options)["__signature__"] = inspect.Signature(every)
-    with_options.__annotations__ = {one.name: one.annotation for one in every}
-    return with_options
+searching = option_group(_query)

@@ -13,8 +13,13 @@ from rinf_contracts.elements import NETWORK_KINDS, key_of
 from rinf_contracts.errors import ConflictError
 from rinf_contracts.findings import Finding, Occurrence, Severity
 from rinf_contracts.nodes import Node
+from rinf_contracts.overlays import element_of
 from rinf_contracts.periods import validity
 from rinf_contracts.records import Record, declare
+from rinf_contracts.restrictions import RESTRICTION
+
+# The codes of the findings that depend on what a file replaces.
+FILE_WARNINGS = ("lapsed", "overwritten-change", "stranded-restriction")
 
 
 class MassWithdrawalError(ConflictError):
@@ -56,6 +61,7 @@ def plan_file(
     allow_mass_withdrawal: bool = False,
 ) -> Plan:
     """`current` is all of the dataset's records."""
+    current = list(current)
     held = {record.key: record for record in current if record.kind in NETWORK_KINDS}
     written: defaultdict[str, list[Node]] = defaultdict(list)
     for element in elements:
@@ -74,7 +80,8 @@ def plan_file(
         if after != before:
             effect: Effect = "removed" if not after.declared else "changed" if before.declared else "added"
             rewrites.append(Rewrite(effect, before, after))
-    return Plan(rewrites, _lapses(rewrites, effective) + _overwritten_changes(rewrites))
+    findings = _lapses(rewrites, effective) + _overwritten_changes(rewrites)
+    return Plan(rewrites, findings + _stranded(current, rewrites, effective))
 
 
 def plan_edits(dataset: str, current: Iterable[Record], edits: Sequence[Edit], today: date) -> Plan:
@@ -104,6 +111,19 @@ def _lapses(rewrites: list[Rewrite], effective: date) -> tuple[Finding, ...]:
     ]
     message = f"In force on {effective} before this file, and no longer: the file's dates leave that day out."
     return _warning("lapsed", message, keys)
+
+
+def _stranded(current: list[Record], rewrites: list[Rewrite], effective: date) -> tuple[Finding, ...]:
+    """A closure does not follow its section when a file splits that, or gives it another id."""
+    gone = {after.key for effect, _, after in rewrites if effect == "removed"}
+    keys = [
+        record.key
+        for record in current
+        if record.kind == RESTRICTION
+        and any(span.period.end >= effective and element_of(span.node) in gone for span in record.timeline)
+    ]
+    message = "The file withdraws the element of a restriction that has not ended. Add it again."
+    return _warning("stranded-restriction", message, keys)
 
 
 def _overwritten_changes(rewrites: list[Rewrite]) -> tuple[Finding, ...]:

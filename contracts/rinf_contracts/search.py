@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import msgspec
 
@@ -10,7 +10,7 @@ from rinf_contracts.conditions import Matcher
 from rinf_contracts.datasets import manager_of
 from rinf_contracts.elements import POINT, POINT_TAG, id_of, managers, on_day, section_id
 from rinf_contracts.errors import InvalidRequestError
-from rinf_contracts.geometry import Area, Atlas
+from rinf_contracts.geometry import Area, Atlas, corners_in, numbers_in
 from rinf_contracts.names import squeezed
 from rinf_contracts.nodes import Node
 from rinf_contracts.periods import Period, between
@@ -54,6 +54,15 @@ class SearchQuery(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fiel
         if self.on is not None or between(self.valid_from, self.valid_to).empty:
             raise InvalidRequestError("Give a day (`on`), or `valid_from` and `valid_to` in that order.")
         return between(self.valid_from, self.valid_to)
+
+
+def typed_query(
+    *, where: list[str] | None, bbox: str | None, polygon: str | None, **others: Any
+) -> SearchQuery:
+    """From a command's options or an address's parameters, where coordinates are text."""
+    box = None if bbox is None else tuple(numbers_in(bbox))
+    corners = None if polygon is None else corners_in(polygon)
+    return SearchQuery(where=tuple(where or ()), bbox=box, polygon=corners, **others)
 
 
 class Declaration(NamedTuple):

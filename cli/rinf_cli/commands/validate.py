@@ -5,8 +5,12 @@ from typing import Annotated
 import typer
 
 from rinf_cli.importing import take_files
-from rinf_cli.incoming import DateOrder, DecimalMark, Edition, Encoding, Files, MemberState, Merge
-from rinf_cli.options import Data, Dataset, Json, Limit, command_app
+from rinf_cli.incoming import (
+    Files,
+    Merge,
+    sending_files,
+)
+from rinf_cli.options import Data, Json, Limit, command_app
 from rinf_contracts.findings import Severity
 from rinf_contracts.messages import Status
 from rinf_ingest.files import FileOptions
@@ -15,30 +19,18 @@ app = command_app()
 
 
 @app.command()
+@sending_files
 def validate(
+    options: FileOptions,
     files: Files,
-    dataset: Dataset = None,
     merge: Merge = False,
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 on findings of severity error.")
     ] = False,
-    encoding: Encoding = None,
-    member_state: MemberState = None,
-    edition: Edition = None,
-    date_order: DateOrder = None,
-    decimal_mark: DecimalMark = None,
     limit: Limit = 20,
     data: Data = None,
     as_json: Json = False,
 ) -> None:
-    options = FileOptions(
-        dataset=dataset,
-        encoding=encoding,
-        member_state=member_state,
-        edition=edition,
-        date_order=date_order,
-        decimal_mark=decimal_mark,
-    )
     receipts = take_files(data, files, options, merge=merge, dry_run=True, limit=limit, as_json=as_json)
     errors = strict and any(f.severity is Severity.ERROR for receipt in receipts for f in receipt.findings)
     raise typer.Exit(errors or any(receipt.status is Status.REJECTED for receipt in receipts))

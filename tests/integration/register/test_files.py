@@ -13,7 +13,7 @@ from rinf_ingest.files import FileOptions, Incoming
 from rinf_registry.exports import format_named
 from tests.support.network import line_of_three, point, section, set_speed, write_file
 from tests.support.reading import speeds
-from tests.support.system import import_file, submit_change
+from tests.support.system import bearer, import_file, submit_change
 
 AB, BC = "L1|CZA|CZB", "L1|CZB|CZC"
 
@@ -205,3 +205,29 @@ def test_findings_follow_the_data_after_a_change(system, tmp_path):
     )
     assert before["zero-length"].line is not None
     assert "zero-length" not in after
+
+
+@pytest.mark.parametrize(("effective", "told"), [(date(2026, 7, 10), True), (date(2026, 7, 11), False)])
+def test_a_file_that_renames_a_closed_section_names_the_closure_left_behind(
+    system, client, first, tmp_path, effective, told
+):
+    import_file(system, first)
+    where = {"line": "L1", "start": "CZA", "end": "CZB"}
+    closure = {"id": "works", "kind": "closure", "section": where, "start": "2026-07-01", "end": "2026-07-10"}
+    client.post(
+        "/v1/restrictions", json=closure, headers=bearer(system, "infrastructure-manager", org="9901")
+    )
+    system.settle()
+    renamed = [*line_of_three()[:3], section("CZA", "CZB", line="L2"), section("CZB", "CZC")]
+    receipt = import_file(system, write_file(tmp_path / "second.xml", renamed), effective=effective)
+    assert [f.element for f in receipt.findings if f.code == "stranded-restriction"] == [
+        "restriction:works"
+    ] * told
+
+
+def test_next_years_file_without_its_effective_day_says_that_the_days_until_then_lapse(
+    system, first, tmp_path
+):
+    import_file(system, first)
+    early = write_file(tmp_path / "early.xml", line_of_three(start="2027-01-01"))
+    assert [f.count for f in import_file(system, early).findings if f.code == "lapsed"] == [2]

@@ -220,4 +220,5 @@ def test_every_code_has_a_case_and_a_row_in_the_manual():
     assert set(re.findall(r"\| `([a-z-]+)` \| (error|warning|info) \|", page)) == known | {
         ("lapsed", "warning"),
         ("overwritten-change", "warning"),
+        ("stranded-restriction", "warning"),
     }

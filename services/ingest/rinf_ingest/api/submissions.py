@@ -34,17 +34,7 @@ def file_options(
     decimal_mark: Literal["point", "comma"] | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
 ) -> FileOptions:
-    return FileOptions(
-        dataset=dataset,
-        effective=effective,
-        allow_mass_withdrawal=allow_mass_withdrawal,
-        comment=comment,
-        encoding=encoding,
-        member_state=member_state,
-        edition=edition,
-        decimal_mark=decimal_mark,
-        date_order=date_order,
-    )
+    return FileOptions(**locals())
 
 
 Options = Annotated[FileOptions, Depends(file_options)]

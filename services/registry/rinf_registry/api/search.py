@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 
 from fastapi import Depends, Query, Response
 
-from rinf_contracts.geometry import corners_in, numbers_in
-from rinf_contracts.search import SearchQuery
+from rinf_contracts.search import SearchQuery, typed_query
 from rinf_registry.exports import FORMATS, format_named
 from rinf_registry.exports.selection import Selection
 from rinf_registry.service import RegistryService
@@ -35,23 +34,7 @@ def search_query(
     bbox: Annotated[str | None, Query(description="west,south,east,north")] = None,
     polygon: Annotated[str | None, Query(description="lon,lat;lon,lat;lon,lat")] = None,
 ) -> SearchQuery:
-    return SearchQuery(
-        text=text,
-        name=name,
-        id=id,
-        taf_tap=taf_tap,
-        line=line,
-        manager=manager,
-        country=country,
-        dataset=dataset,
-        kind=kind,
-        where=tuple(where or ()),
-        on=on,
-        valid_from=valid_from,
-        valid_to=valid_to,
-        bbox=None if bbox is None else tuple(numbers_in(bbox)),
-        polygon=None if polygon is None else corners_in(polygon),
-    )
+    return typed_query(**locals())
 
 
 Asked = Annotated[SearchQuery, Depends(search_query)]
