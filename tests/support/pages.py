@@ -31,7 +31,7 @@ def checked(app):
 
 
 def markup(app):
-    return "\n".join(element.proto.body for element in app.get("html"))
+    return "\n".join(each.proto.body for each in app.get("html") if not each.proto.body.startswith("<style"))
 
 
 def text(app):

@@ -78,7 +78,7 @@ def test_a_filter_leaves_sections_out_of_the_legend(client, publish):
 def test_any_parameter_is_a_theme_and_numbers_fall_into_bands(client, publish):
     publish(*([track(ILL_GradProfile=["+1(0.0)", f"-{slope}(1.0)"])] for slope in (2, 25)))
     assert [label for label, _ in classes(client, "ILL_GradProfile")] == [
-        "2 to under 25 mm/m",
+        "Under 25 mm/m",
         "25 mm/m or more",
     ]
 

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from rinf_cli.main import run
-from rinf_registry.monitoring.completeness import Completeness, count, percent
+from rinf_registry.monitoring.completeness import count, percent, tallies
 from rinf_registry.monitoring.figures import anniversaries
 from tests.support.network import point, section, write_file
 from tests.support.system import import_file, submit_change
@@ -25,7 +25,7 @@ def register(system, tmp_path):
 
 
 def tally(xml_id, **parameters):
-    due, lacking = count(Completeness().of(section("A", "B", **parameters)))
+    due, lacking = count(tallies(section("A", "B", **parameters)))
     return tuple(
         sum(n for parameter, n in each.items() if parameter.xml_id == xml_id) for each in (due, lacking)
     )

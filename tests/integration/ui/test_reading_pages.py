@@ -64,6 +64,11 @@ def test_a_widget_writes_the_link_that_reproduces_its_view():
     assert (asked["theme"], asked["revision"]) == (["etcs"], ["3"])
 
 
+def test_an_instant_stands_for_the_revision_known_then(register):
+    instant = register.get("/v1/revisions/2")["recorded_at"]
+    assert "revision=2&" in layers(opened("network", as_of=instant))["sections"]["data"]
+
+
 def test_a_section_shows_its_values_history_and_restriction(register):
     key = register.get("/v1/restrictions", kind="speed")["items"][0]["element_key"]
     shown = text(opened("network", element=key))
@@ -119,7 +124,8 @@ def test_an_alternative_is_what_the_other_tabs_describe(register):
 
 def test_a_name_is_completed_only_where_one_point_fits():
     assert "Břeclav to Wien Hbf" in text(opened("route", **{"from": "brec", "to": "wien hbf"}))
-    assert "names no point" in text(opened("route", **{"from": "Budap", "to": "Wien Hbf"}))
+    several = opened("route", **{"from": "Nov", "to": "Wien Hbf"})
+    assert len(widget(several, "selectbox", "Did you mean").options) > 1
 
 
 def test_a_misspelt_name_offers_the_likely_point():

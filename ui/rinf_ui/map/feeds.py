@@ -127,7 +127,7 @@ def look_of(style: colours.Style) -> Json:
 
 @lru_cache(maxsize=24)
 def packed(feed: str, view: View) -> bytes:
-    return gzip.compress(msgspec.json.encode(list(_FEEDS[feed](view))), compresslevel=5)
+    return gzip.compress(msgspec.json.encode(list(_FEEDS[feed](view))), compresslevel=3)
 
 
 @lru_cache(maxsize=1)

@@ -82,6 +82,10 @@ def theme(on: date, revision: int, name: str, filters: Filters) -> Json:
     return _theme(settings().api_url, on, revision, name, filters)
 
 
+def member_states(revision: int) -> frozenset[str]:
+    return _member_states(settings().api_url, revision)
+
+
 def bounds_of(places: Iterable[Position], *, trimmed: bool = False) -> Bounds | None:
     """Trimmed, a few places with wrong coordinates do not widen it."""
     places = list(places)
@@ -95,6 +99,11 @@ def bounds_of(places: Iterable[Position], *, trimmed: bool = False) -> Bounds | 
 @lru_cache(maxsize=4)
 def _network(_api_url: str, on: date, revision: int) -> Network:
     return Network(Client().get("/v1/map", on=on, as_of=revision))
+
+
+@lru_cache(maxsize=8)
+def _member_states(_api_url: str, revision: int) -> frozenset[str]:
+    return frozenset(each["member_state"] for each in Client().items("/v1/datasets", as_of=revision))
 
 
 @lru_cache(maxsize=32)

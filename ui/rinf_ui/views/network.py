@@ -8,7 +8,7 @@ from rinf_ui import links, words
 from rinf_ui.client import Json, ProblemError, given
 from rinf_ui.map import canvas, colours
 from rinf_ui.map.feeds import View
-from rinf_ui.map.network import Bounds, Filters, Network, bounds_of, network, theme
+from rinf_ui.map.network import Bounds, Filters, Network, bounds_of, member_states, network, theme
 from rinf_ui.markup import alert, attempt, title
 from rinf_ui.parts import area, catalogue, element, overlays, points, time
 from rinf_ui.parts.time import Moment
@@ -114,8 +114,9 @@ def _search_box(found: Network) -> None:
 
 
 def _filters(found: Network, moment: Moment) -> Filters:
-    states = {each["member_state"] for each in api().items("/v1/datasets", as_of=moment.revision)}
-    names = {state: words.country(state) for state in sorted(states, key=words.country)}
+    names = {
+        state: words.country(state) for state in sorted(member_states(moment.revision), key=words.country)
+    }
     country = links.choice("Country", "country", names, placeholder="All", width=130, resets=["page"])
     active = len(links.read_all("where")) + bool(links.read("manager"))
     with st.popover(

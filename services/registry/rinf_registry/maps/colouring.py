@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
+from rinf_contracts import values
 from rinf_contracts.catalogue import Format, catalogue
 from rinf_contracts.elements import length_km
 from rinf_contracts.nodes import Node
@@ -15,7 +16,7 @@ from rinf_registry.maps.picking import Memo, Picker, is_link
 from rinf_registry.maps.scenes import Element, Scene
 from rinf_registry.maps.shapes import LegendClass, Reading, Status, ThemedMap
 from rinf_registry.maps.themes import COMPLETENESS, PERCENTAGES, Theme, amounts, banded
-from rinf_registry.monitoring.completeness import Completeness, percent
+from rinf_registry.monitoring.completeness import percent, tallies
 
 _LONGEST_TEXT = 120
 _WITHOUT_VALUE: dict[Status, str] = {
@@ -44,18 +45,20 @@ class Marked(NamedTuple):
 _UNCONCERNED = Mark(None, "value", "")
 
 
-def marked(scene: Scene, theme: Theme, completeness: Completeness) -> Marked:
+def marked(scene: Scene, theme: Theme) -> Marked:
     if theme.name == COMPLETENESS:
         by_counts: Memo[tuple[int, int], Mark] = Memo(lambda counts: _share_mark(theme, *counts))
-        tallies = (completeness.of(nodes[0]) for _, nodes in scene.sections)
-        counts = ((sum([len(t.due) for t in own]), sum([len(t.lacking) for t in own])) for own in tallies)
+        each_parts = (tallies(nodes[0]) for _, nodes in scene.sections)
+        counts = ((sum([len(t.due) for t in own]), sum([len(t.lacking) for t in own])) for own in each_parts)
         return Marked(theme, "section", [by_counts[each] for each in counts])
     of_sections = theme.place in _SECTION_PLACES
     picker = Picker(theme.place, theme.xml_ids)
     elements = scene.sections if of_sections else scene.points
     picks = [_picked(picker, element) for element in elements]
-    entries = {picked: picker.read(picked) for picked in set(picks) if picked}
     parameter = catalogue().by_number(theme.name)
+    if parameter and parameter.format is Format.GRADIENT_PROFILE:
+        picks = [picked and _steepest(picked) for picked in picks]
+    entries = {picked: picker.read(picked) for picked in set(picks) if picked}
     if parameter and (parameter.numeric or parameter.format is Format.GRADIENT_PROFILE):
         theme = banded(theme, parameter, [a for own in entries.values() for a in amounts(_given(own))])
     marks = {picked: _mark(theme, own) for picked, own in entries.items()}
@@ -111,6 +114,19 @@ def _picked(picker: Picker, element: Element) -> tuple[Node, ...] | None:
         return picker.pick(element.nodes[0])
     each = [picked for node in element.nodes if (picked := picker.pick(node)) is not None]
     return tuple(child for picked in each for child in picked) if each else None
+
+
+def _steepest(profile: tuple[Node, ...]) -> tuple[Node, ...]:
+    """Profiles are too long to put into words. Where no entry gives a gradient, all are kept."""
+
+    def steepness(entry: Node) -> float:
+        given = (
+            values.gradient_profile(entry.get("Value") or "") if entry.get("IsApplicable") == "Y" else None
+        )
+        return max(abs(slope) for slope, _ in given) if given else -1
+
+    steepest = max(dict.fromkeys(profile), key=steepness)
+    return (steepest,) if steepness(steepest) >= 0 else profile
 
 
 def _unsaid(picked: tuple[Node, ...] | None, element: Node) -> Mark:

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Collection, Hashable
 from datetime import date
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Generic, TypeVar
 
-from rinf_contracts.catalogue import Parameter, catalogue
 from rinf_contracts.elements import all_parts, on_day
 from rinf_contracts.nodes import Node
 from rinf_contracts.periods import ALWAYS, Period, validity
 from rinf_contracts.places import LAYOUT_OF_PLACE, LAYOUT_OF_TAG, Place
 from rinf_contracts.readings import Entry, read_entry
+from rinf_registry.maps.signatures import alphabet
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
@@ -20,7 +20,7 @@ ELEMENTS_KEPT = 262_144
 
 
 class Memo(dict[K, V], Generic[K, V]):
-    """A cache whose `__getitem__` runs at the speed of C inside `map` and `filter`."""
+    """A cache whose `__getitem__` runs at the speed of C inside `map`."""
 
     def __init__(self, compute: Callable[[K], V]) -> None:
         self._compute = compute
@@ -53,30 +53,30 @@ def is_link(element: Node) -> bool:
     return element.value("SOLNature") == "20"
 
 
-def parameter_of(place: Place, child: Node) -> Parameter | None:
-    if child.tag in LAYOUT_OF_TAG:
-        return None
-    is_parameter = child.tag == LAYOUT_OF_PLACE[place].parameter_tag
-    return catalogue().resolve(place, (child.get("ID") or "") if is_parameter else child.tag)
+@cache
+def _letters(tag: str) -> Callable[[Node], str]:
+    return Memo(alphabet(LAYOUT_OF_TAG[tag].place).letter).__getitem__
+
+
+@lru_cache(maxsize=ELEMENTS_KEPT)
+def signatures(element: Node) -> tuple[tuple[Node, str], ...]:
+    """The element and each of its parts, with a character for each child."""
+    return tuple([(part, "".join(map(_letters(part.tag), part.children))) for part in parts_of(element)])
 
 
 class Picker:
     """Finds some parameters of one place, on all such parts of an element."""
 
     def __init__(self, place: Place, xml_ids: Collection[str | None]) -> None:
-        def is_wanted(child: Node) -> bool:
-            parameter = parameter_of(place, child)
-            return parameter is not None and parameter.xml_id in xml_ids
-
         self._place, self._tag = place, LAYOUT_OF_PLACE[place].tag
-        self._is_wanted = Memo(is_wanted).__getitem__
+        self._find = alphabet(place).pattern(xml_ids).finditer
 
     def pick(self, element: Node) -> tuple[Node, ...] | None:
         """None where the element has no such part."""
-        owners = [part for part in parts_of(element) if part.tag == self._tag]
+        owners = [(part.children, text) for part, text in signatures(element) if part.tag == self._tag]
         if not owners:
             return None
-        return tuple([child for owner in owners for child in filter(self._is_wanted, owner.children)])
+        return tuple([children[found.start()] for children, text in owners for found in self._find(text)])
 
     def read(self, picked: tuple[Node, ...]) -> list[Entry]:
         return [read_entry(self._place, child) for child in dict.fromkeys(picked)]

@@ -13,7 +13,6 @@ from rinf_registry.maps.equipment import Equipments
 from rinf_registry.maps.scenes import Scene, drawn, scene_of
 from rinf_registry.maps.shapes import NetworkMap, ThemedMap
 from rinf_registry.maps.themes import theme_named
-from rinf_registry.monitoring.completeness import Completeness
 from rinf_registry.queries import Queries
 from rinf_runtime.caches import Recent
 from rinf_runtime.mirror import Mirror
@@ -22,7 +21,7 @@ from rinf_runtime.mirror import Mirror
 class Maps:
     def __init__(self, mirror: Mirror, queries: Queries, today: Callable[[], date]) -> None:
         self._mirror, self._queries, self._today = mirror, queries, today
-        self.equipments, self.completeness = Equipments(), Completeness()
+        self.equipments = Equipments()
         self._scenes: Recent[tuple[int, date], Scene] = Recent(4)
         self._networks: Recent[tuple[int, date], NetworkMap] = Recent(4)
         self._marks: Recent[tuple[int, date, str], Marked] = Recent(32)
@@ -39,7 +38,7 @@ class Maps:
     def themed(self, name: str, query: SearchQuery, as_of: AsOf = None) -> ThemedMap:
         theme, scene = theme_named(name), self._scene(query.on, as_of)
         key = (scene.snapshot.revision, scene.day, theme.name)
-        found = self._marks.get(key) or self._marks.put(key, marked(scene, theme, self.completeness))
+        found = self._marks.get(key) or self._marks.put(key, marked(scene, theme))
         if msgspec.structs.replace(query, on=None) == SearchQuery():
             return themed(scene, found, None)
         states = self._mirror.member_states(scene.snapshot.revision)

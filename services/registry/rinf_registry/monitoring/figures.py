@@ -15,7 +15,7 @@ from rinf_contracts.snapshot import Snapshot
 from rinf_registry.maps.equipment import Equipment, Equipments
 from rinf_registry.maps.picking import cut_to
 from rinf_registry.maps.themes import LOAD_CATEGORIES
-from rinf_registry.monitoring.completeness import Completeness, count, percent
+from rinf_registry.monitoring.completeness import count, percent, tallies
 
 NO_VALUE = "No value"
 _GAPS_LISTED = 10
@@ -76,7 +76,6 @@ class Monitor(NamedTuple):
     recorded_at: Mapping[str, datetime]
     today: date
     equipments: Equipments
-    completeness: Completeness
 
     def standings(self, day: date) -> Monitoring:
         groups: dict[tuple[str, str], list[tuple[str, Node]]] = {}
@@ -110,7 +109,7 @@ class Monitor(NamedTuple):
 
     def _standing(self, day: date, state: str, manager: str | None, own: list[tuple[str, Node]]) -> Standing:
         sections = [node for _, node in own if node.tag == SECTION_TAG]
-        due, lacking = count(tally for _, node in own for tally in self.completeness.of(node))
+        due, lacking = count(tally for _, node in own for tally in tallies(node))
         core, needed = [p for p in due if p.core], [p for p in due if p.route_compatibility]
         datasets = {name for name, _ in own} or {name for name in self.states if self.states[name] == state}
         recorded_at = max((self.recorded_at[n] for n in datasets if n in self.recorded_at), default=None)

@@ -42,4 +42,4 @@ class Monitors:
         states = self._mirror.member_states(snapshot.revision)
         last = {name: self._mirror.last_revision(name, snapshot.revision) for name in states}
         recorded_at = {name: revision.recorded_at for name, revision in last.items() if revision}
-        return Monitor(snapshot, states, recorded_at, self._today(), maps.equipments, maps.completeness)
+        return Monitor(snapshot, states, recorded_at, self._today(), maps.equipments)
