@@ -68,6 +68,11 @@ def test_the_map_follows_the_day_and_the_revision(system, client, publish):
     assert texts == ["100 km/h", "50 km/h", "100 km/h", "100 km/h; 200 km/h"]
 
 
+def test_a_section_whose_tracks_have_expired_stays_in_the_legend(client, publish):
+    publish([track(end="2020-01-01")])
+    assert classes(client, "speed") == [("Not given", "no track in force")]
+
+
 def test_a_filter_leaves_sections_out_of_the_legend(client, publish):
     publish([track(IPP_MaxSpeed="80")], [track(IPP_MaxSpeed="160")])
     assert classes(client, "speed", where="max speed >= 160") == [None, ("160 to under 200 km/h", "160 km/h")]

@@ -63,7 +63,7 @@ def marked(scene: Scene, theme: Theme) -> Marked:
         theme = banded(theme, parameter, [a for own in entries.values() for a in amounts(_given(own))])
     marks = {picked: _mark(theme, own) for picked, own in entries.items()}
     found = [
-        marks[picked] if picked else _unsaid(picked, nodes[0])
+        marks[picked] if picked else _unsaid(picked, nodes[0], theme.place)
         for picked, (_, nodes) in zip(picks, elements, strict=True)
     ]
     return Marked(theme, "section" if of_sections else "point", found)
@@ -129,11 +129,12 @@ def _steepest(profile: tuple[Node, ...]) -> tuple[Node, ...]:
     return (steepest,) if steepness(steepest) >= 0 else profile
 
 
-def _unsaid(picked: tuple[Node, ...] | None, element: Node) -> Mark:
-    if picked is None:
+def _unsaid(picked: tuple[Node, ...] | None, element: Node, place: Place) -> Mark:
+    # A section needs no tunnel, but it needs a track.
+    if picked is None and place is not Place.SECTION_TRACK:
         return _UNCONCERNED
     status: Status = "link" if is_link(element) else "not_given"
-    return Mark(_WITHOUT_VALUE[status], status, "not given")
+    return Mark(_WITHOUT_VALUE[status], status, "no track in force" if picked is None else "not given")
 
 
 def _given(entries: Sequence[Entry]) -> list[Entry]:

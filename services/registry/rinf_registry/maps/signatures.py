@@ -24,7 +24,7 @@ class Statement(NamedTuple):
 
 
 class Alphabet:
-    """Of one place. Each parameter has a run of characters, and a character's offset in it is a set of bits."""
+    """Of one place. Each parameter has a run of characters, and an offset in that run is a set of bits."""
 
     def __init__(self, place: Place) -> None:
         self._place, self._tag = place, LAYOUT_OF_PLACE[place].parameter_tag
