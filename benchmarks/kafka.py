@@ -1,11 +1,8 @@
 """Single changes through Kafka to the registry, against eventsourcing's bare single saves.
 
-It needs the servers of `scripts/stack up --servers-only`, on which it makes a database and topics of its own:
-
-    python -m benchmarks.kafka CZ.zip --stack .stack
+It needs the servers of `scripts/stack up --servers-only`, on which it makes a database and topics of its own.
 """
 
-import argparse
 import itertools
 import secrets
 import statistics
@@ -116,12 +113,3 @@ def _bare_saves_s(database_url: str, count: int) -> float:
             section.set_speed(speed_kmh)
             application.save(section)
         return time.perf_counter() - started
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Single changes through Kafka to the registry.")
-    parser.add_argument("file", type=Path, help="a national file")
-    parser.add_argument("--stack", type=Path, default=Path(".stack"))
-    arguments = parser.parse_args()
-    for figure in measure(arguments.file, arguments.stack):
-        print(f"{figure.work}: {figure.measured_s:.2f} ms. {figure.baseline}: {figure.baseline_s:.2f} ms.")

@@ -1,13 +1,8 @@
 """From sending a change to its notifications, with 10,000 subscriptions on the Czech network.
 
-It runs against a register that holds the Czech file and allows webhooks to 127.0.0.1, and leaves its
-subscriptions and changes there:
-
-    python -m benchmarks.latency http://127.0.0.1:8000 --data FOLDER    # rinf serve
-    python -m benchmarks.latency http://127.0.0.1:8000 --stack FOLDER   # scripts/stack up
+It runs against a register that holds the Czech file and allows webhooks to 127.0.0.1.
 """
 
-import argparse
 import json
 import random
 import statistics
@@ -110,9 +105,7 @@ class Workload:
         return {"dataset": DATASET, "changes": [operation], "comment": label}
 
 
-def measure(
-    url: str, tokens: Tokens, subscriptions: int = 10_000, changes: int = 200, burst: int = 2000
-) -> list[Reading]:
+def measure(url: str, tokens: Tokens, subscriptions: int = 10_000, changes: int = 100) -> list[Reading]:
     """Every subscription has a webhook. One more undertaking follows it all on its event stream."""
     sent: dict[str, float] = {}
     streamed: dict[str, tuple[float, Json]] = {}
@@ -142,22 +135,7 @@ def measure(
             send(label)
             time.sleep(PAUSE_S)
         _until_quiet(called)
-        readings = _latencies({label: sent[label] for label in paced}, streamed, called)
-
-        started, earlier_calls = time.perf_counter(), len(called)
-        for number in range(burst):
-            send(f"burst {number}")
-        if burst:
-            last = eventually(lambda: streamed.get(f"burst {burst - 1}"), 1800)[0]
-            _until_quiet(called)
-            calls = f"{len(called) - earlier_calls:,} webhooks"
-            readings.append(
-                Reading(f"{burst:,} changes in a row, until the last is in the inbox", last - started, "s")
-            )
-            readings.append(
-                Reading(f"The same, until the last of their {calls}", called[-1][0] - started, "s")
-            )
-    return readings
+        return _latencies({label: sent[label] for label in paced}, streamed, called)
 
 
 def _search(client: httpx.Client, kind: str) -> Iterator[Json]:
@@ -245,23 +223,3 @@ def keycloak_tokens(stack: Path) -> Tokens:
 
     keycloak = KeycloakWithUsers(stack)
     return lambda role, org: keycloak.token([role], org, "CZ")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("url")
-    issuer = parser.add_mutually_exclusive_group(required=True)
-    issuer.add_argument("--data", type=Path, help="the data folder of an embedded server")
-    issuer.add_argument("--stack", type=Path, help="the folder of a stack")
-    for name, default in (("subscriptions", 10_000), ("changes", 200), ("burst", 2000)):
-        parser.add_argument(f"--{name}", type=int, default=default)
-    given = parser.parse_args()
-    tokens = local_tokens(given.data) if given.data else keycloak_tokens(given.stack)
-    for reading in measure(given.url, tokens, given.subscriptions, given.changes, given.burst):
-        print(f"{reading.name}: {reading.value:,.1f} {reading.unit}")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,9 +1,5 @@
-"""The map's data on the wire, and the server's part of a theme change.
+"""The map's data on the wire, and the server's part of a theme change, with every national file."""
 
-python -m benchmarks.maps FOLDER, where FOLDER is a data folder with every national file.
-"""
-
-import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -80,8 +76,3 @@ def _page_run_s(url: str) -> float:
                 pass
             times_s.append(time.perf_counter() - started)
     return sorted(times_s)[len(times_s) // 2]
-
-
-if __name__ == "__main__":
-    for reading in measure(Path(sys.argv[1])):
-        print(f"{reading.name}: {reading.value:.2f} {reading.unit}")
