@@ -2,7 +2,6 @@
 
 import random
 import statistics
-import time
 from functools import partial
 from pathlib import Path
 
@@ -25,7 +24,6 @@ def measure(czech_xml: Path, scratch: Path, changes: int = 100_000) -> list[Figu
     before_mb = size_mb(folder)
     with System(Settings(data=str(folder))) as system:
         points = [id_of(record.key) for record in system.registry.mirror.snapshot().select(POINT)]
-        started = time.perf_counter()
         for first in range(0, changes, _BATCH):
             renamings = (
                 SetParameter(point=chance.choice(points), parameter="OPName", values=[f"Name {number}"])
@@ -37,7 +35,6 @@ def measure(czech_xml: Path, scratch: Path, changes: int = 100_000) -> list[Figu
             with system.ingest.store.write() as connection:
                 ledger.enter(connection, prepared)
             system.settle("ingest", "registry")
-        rate = changes / (time.perf_counter() - started)
     with System(Settings(data=str(folder))) as system:
         head, show = system.registry.mirror.head(), system.registry.queries.show
         if head != changes + 1:
@@ -50,7 +47,6 @@ def measure(czech_xml: Path, scratch: Path, changes: int = 100_000) -> list[Figu
     work = f"A point as of an old revision, after {changes:,} changes"
     return [
         Figure(work, "the same read of today", statistics.median(old), statistics.median(today), 2),
-        Reading("Changes through embedded ingest and registry, in batches", rate, "a second"),
         Reading(
             "Growth of their stores and the log",
             (size_mb(folder) - before_mb) * 1000 / changes,
