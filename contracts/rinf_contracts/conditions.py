@@ -10,7 +10,7 @@ from rinf_contracts.catalogue import Format, Parameter, catalogue
 from rinf_contracts.errors import InvalidRequestError
 from rinf_contracts.nodes import Node
 from rinf_contracts.places import LAYOUT_OF_TAG, Place
-from rinf_contracts.readings import Value, read_entry
+from rinf_contracts.readings import Value, parameter_of, read_entry
 from rinf_contracts.text import fold
 
 _WRITTEN = re.compile(r"(.+?)(>=|<=|!=|==|=|>|<|~)(.+)", re.DOTALL)
@@ -108,7 +108,7 @@ class Matcher:
                 if child.tag in LAYOUT_OF_TAG:
                     by_tag.setdefault(child.tag, set()).update(self._met(child))
                     continue
-                known = wanted[child] = read_entry(place, child).parameter in self._asked
+                known = wanted[child] = parameter_of(place, child) in self._asked
             if known:
                 entries.append(child)
         met = {self._met_here(place, tuple(entries))}

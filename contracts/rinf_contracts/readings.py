@@ -63,12 +63,21 @@ class PartView(msgspec.Struct, frozen=True):
     parts: list["PartView"]
 
 
+def parameter_of(place: Place, child: Node) -> Parameter | None:
+    """Much quicker than reading the entry."""
+    return catalogue().resolve(place, _written_id(place, child))
+
+
+def _written_id(place: Place, child: Node) -> str:
+    is_parameter = child.tag == LAYOUT_OF_PLACE[place].parameter_tag
+    return (child.get("ID") or "").strip() if is_parameter else child.tag
+
+
 @lru_cache(maxsize=131_072)
 def read_entry(place: Place, child: Node) -> Entry:
     """A parameter, or a field that has a tag of its own."""
     is_parameter = child.tag == LAYOUT_OF_PLACE[place].parameter_tag
-    written_id = (child.get("ID") or "").strip() if is_parameter else child.tag
-    parameter = catalogue().resolve(place, written_id)
+    written_id, parameter = _written_id(place, child), parameter_of(place, child)
     mark = child.get("IsApplicable")
     applicable = "Y" if mark is None and not is_parameter else values.applicability(mark)
     written, text = child.get("Value"), _words(parameter, child.get("Value"))
