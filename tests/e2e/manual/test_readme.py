@@ -6,11 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import httpx
 import pytest
 
 from tests.support.shared import ROOT, shared
 from tests.support.system import eventually, free_port, wait_until_ready
+from tests.support.ui import answers
 
 DEMO, REAL = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
 ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -20,13 +20,6 @@ def shell(script, folder):
     done = subprocess.run(["sh", "-ec", script], cwd=folder, env=ENV, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
-
-
-def answers(url):
-    try:
-        return httpx.get(url).is_success
-    except httpx.TransportError:
-        return False
 
 
 def test_the_demo_starts_with_its_map_and_the_examples_work_beside_it(tmp_path):
