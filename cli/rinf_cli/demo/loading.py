@@ -11,6 +11,7 @@ from rinf_cli.demo.etcs_design import add_design
 from rinf_cli.demo.folder import Progress, refuse_other_datasets
 from rinf_cli.demo.layouts import add_layouts
 from rinf_cli.demo.network import full_file
+from rinf_cli.demo.organisations import add_organisations
 from rinf_cli.demo.outline import outline
 from rinf_cli.demo.timetable import add_timetable
 from rinf_cli.printing.output import write_output
@@ -54,6 +55,7 @@ def _await_acceptance(system: System, submission_id: str) -> None:
 STEPS: dict[str, Callable[[System, date], None]] = {
     "network": _import_network,
     "changes": _submit_changes,
+    "organisations": add_organisations,
     "vehicles": _write_vehicles,
     "undertaking": activity.equip_undertaking,
     "restrictions": activity.restrict,

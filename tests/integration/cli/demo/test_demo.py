@@ -71,6 +71,14 @@ def test_the_demo_shows_every_verdict(route, first, last, vehicle, verdict):
     assert route(first, last, vehicle)["verdict"] == verdict
 
 
+def test_a_route_names_its_managers_with_a_contact(route):
+    managers = route("Praha hl.n.", "Wien Hbf", "multi-system-locomotive")["managers"]
+    assert [(one["name"], one["contact"]) for one in managers] == [
+        ("Demo Rail Czechia", "czechia@example.org"),
+        ("Demo Rail Austria", "austria@example.org"),
+    ]
+
+
 def test_the_planned_bridge_works_divert_a_heavy_locomotive_while_they_last(route):
     before, during, first_day_after = (
         route("Pardubice", "Česká Třebová", "multi-system-locomotive", days)["length_km"]
