@@ -1,4 +1,4 @@
-# The distributed form on one machine, published on loopback only. See docs/deployment.md.
+# The distributed form on one machine, published on loopback only. See docs/operators/deployment.md.
 #   (umask 077; scripts/secrets > .env) && docker compose up --build
 name: rinf
 

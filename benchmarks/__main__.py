@@ -1,4 +1,4 @@
-"""Runs the benchmarks, or the parts named, and prints the tables of docs/performance.md."""
+"""Runs the benchmarks, or the parts named, and prints the tables of docs/operators/performance.md."""
 
 import argparse
 import os

@@ -1,4 +1,4 @@
-"""The Python API of the register: `rinf.open(folder)` or `rinf.connect(url)`. See docs/python.md."""
+"""The Python API: `rinf.open(folder)` or `rinf.connect(url)`. See docs/developers/python.md."""
 
 import os
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-# See docs/deployment.md. The Secret named rinf is made apart, and only referred to here.
+# See docs/operators/deployment.md. The Secret named rinf is made apart, and only referred to here.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: rinf

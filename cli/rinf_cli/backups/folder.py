@@ -23,7 +23,7 @@ def check_embedded() -> None:
     if not is_embedded(settings_for(None)):
         raise InvalidRequestError(
             "This register is kept in PostgreSQL and Kafka, which their own tools back up and restore. "
-            "See docs/backup.md."
+            "See docs/operators/backup.md."
         )
 
 

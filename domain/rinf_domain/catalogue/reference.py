@@ -1,4 +1,4 @@
-"""Writes docs/parameters.md: `python -m rinf_domain.catalogue.reference > docs/parameters.md`."""
+"""Writes the list: `python -m rinf_domain.catalogue.reference > docs/everyone/parameters.md`."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -27,7 +27,7 @@ _INTRODUCTION = """\
 
 The {in_force} items of Table 1 of Regulation (EU) 2019/777 as amended by 2023/1694, which added {added}.
 The {withdrawn} withdrawn ones are still read, under their old numbers. This page is generated from the
-catalogue: `python -m rinf_domain.catalogue.reference > docs/parameters.md`.
+catalogue: `python -m rinf_domain.catalogue.reference > docs/everyone/parameters.md`.
 
 ```
 rinf parameters brake            # search names, ids and short names
@@ -45,7 +45,7 @@ wins over a label that reads the same, so a rail inclination of `20` is code 20,
 
 An id in a file is read as a parameter when it differs only in case or spaces, is a known misspelling, or is
 one letter away from exactly one id with the same prefix and digits. It is stored as written, and gets a
-[finding](findings.md).
+[finding](../managers/findings.md).
 
 ## What is not owed
 

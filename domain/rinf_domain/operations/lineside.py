@@ -134,7 +134,7 @@ class LinesideItem(Overlay, frozen=True, kw_only=True):
     valid_from: date | None = None
     valid_to: date | None = None
 
-    # The rest serves the ETCS design check, and docs/etcs.md explains it. None is "not known".
+    # The rest serves the ETCS design check, and docs/managers/etcs.md explains it. None is "not known".
     facing: Facing | None = None
     # In a point on several lines: the one whose kilometres are meant.
     km_line: Label | None = None

@@ -50,7 +50,7 @@ class ShippedManager(msgspec.Struct, frozen=True):
 
 @cache
 def shipped_managers() -> dict[str, ShippedManager]:
-    """By code. docs/rights.md gives the sources."""
+    """By code. docs/operators/rights.md gives the sources."""
     data = (files(__package__) / "managers.json").read_bytes()
     return msgspec.json.decode(data, type=dict[str, ShippedManager])
 

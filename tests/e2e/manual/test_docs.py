@@ -9,8 +9,8 @@ import typer
 from rinf_cli.main import app
 from tests.support.shared import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def text_of(page):
@@ -30,8 +30,10 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_readme_leads_to_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of(PAGES[0])] == []
+def test_the_readme_leads_to_every_readers_first_page():
+    starts = [str(page.relative_to(ROOT)) for page in PAGES if page.name == "index.md"]
+    assert starts
+    assert [start for start in starts if f"]({start})" not in text_of(PAGES[0])] == []
 
 
 @each_page
@@ -48,7 +50,7 @@ def test_every_command_and_option_exists(page):
 
 def test_every_route_in_the_table_of_the_law_exists():
     paths = json.loads(text_of(ROOT / "contracts/openapi.json"))["paths"]
-    named = re.findall(r"`(GET|POST) (/[^`]*)`", text_of(ROOT / "docs/law.md"))
+    named = re.findall(r"`(GET|POST) (/[^`]*)`", text_of(ROOT / "docs/everyone/law.md"))
     assert named
     assert [
         (method, path) for method, path in named if method.lower() not in paths.get(f"/v1{path}", ())
@@ -56,7 +58,7 @@ def test_every_route_in_the_table_of_the_law_exists():
 
 
 def test_the_code_map_names_every_folder_and_its_walks_name_real_files():
-    page = text_of(ROOT / "docs/architecture.md")
+    page = text_of(ROOT / "docs/developers/architecture.md")
     packages = dict(re.findall(r"^\| `(\w+/[\w/]*rinf\w*)` \|.*\|(.*)\|$", page, re.MULTILINE))
     assert len(packages) == len([*ROOT.glob("*/rinf*/__init__.py"), *ROOT.glob("services/*/rinf_*")])
     for package, named in packages.items():

@@ -195,4 +195,4 @@ def test_a_backup_of_nothing_into_itself_or_of_postgresql_is_refused(cli, folder
     )
     assert "inside the data folder" in cli("backup", "-o", folder / "b.zip", status=2).err
     monkeypatch.setenv("RINF_DATABASE_URL", "postgresql:///unused")
-    assert "docs/backup.md" in cli("backup", "-o", tmp_path / "b.zip", status=2).err
+    assert "docs/operators/backup.md" in cli("backup", "-o", tmp_path / "b.zip", status=2).err

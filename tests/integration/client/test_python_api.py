@@ -252,7 +252,7 @@ def test_an_address_without_a_register_is_named():
 
 
 def test_the_manual_names_every_method():
-    page = (ROOT / "docs/python.md").read_text()
+    page = (ROOT / "docs/developers/python.md").read_text()
     methods = [name for name in dir(rinf.Register) if not name.startswith("_")]
     assert [name for name in methods if not re.search(rf"\b{name}\(", page)] == []
 

@@ -186,7 +186,7 @@ def test_the_ingress_lets_through_the_largest_upload_that_the_register_takes(res
 
 
 def test_the_manuals_first_steps_on_kubernetes_name_pods_that_hold_what_they_need(resources, containers):
-    manual = (ROOT / "docs" / "deployment.md").read_text()
+    manual = (ROOT / "docs/operators/deployment.md").read_text()
     steps = re.findall(r"^kubectl -n rinf exec (?:-it )?deploy/(\S+) -- rinf (.*)", manual, re.M)
     needs = {"users create": "RINF_OIDC_ADMIN_SECRET", "kafka add-manager": "RINF_KAFKA_ADMIN_PASSWORD"}
     assert {" ".join(call.split()[:2]) for _, call in steps} == set(needs)

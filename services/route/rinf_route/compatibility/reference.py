@@ -1,4 +1,4 @@
-"""Renews the table of rules: `python -m rinf_route.compatibility.reference docs/compatibility.md`."""
+"""Renews the rules: `python -m rinf_route.compatibility.reference docs/undertakings/compatibility.md`."""
 
 import sys
 from pathlib import Path

@@ -68,7 +68,7 @@ def track_entries(elements, xml_id):
 
 
 def documented(heading):
-    page = (ROOT / "docs/rdf.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/developers/rdf.md").read_text(encoding="utf-8")
     table = page.partition(f"### {heading}")[2].partition("\n#")[0]
     return {
         name

@@ -194,5 +194,5 @@ def test_searching_puts_the_exact_name_first():
 
 
 def test_the_reference_page_is_current():
-    written = (ROOT / "docs/parameters.md").read_text(encoding="utf-8")
-    assert written == page(), "run: python -m rinf_domain.catalogue.reference > docs/parameters.md"
+    written = (ROOT / "docs/everyone/parameters.md").read_text(encoding="utf-8")
+    assert written == page(), "run: python -m rinf_domain.catalogue.reference > docs/everyone/parameters.md"

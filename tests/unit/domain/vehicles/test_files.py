@@ -11,7 +11,7 @@ from tests.support.eratv import eratv_file
 from tests.support.shared import ROOT, shared
 from tests.support.vehicles import UNIT, unit
 
-MANUAL = (ROOT / "docs/vehicles.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs/undertakings/vehicles.md").read_text(encoding="utf-8")
 
 
 def read(text, name="unit.yaml"):

@@ -222,7 +222,7 @@ def test_a_change_is_asked_only_for_what_its_own_state_owes(state):
 
 def test_every_code_has_a_case_and_a_row_in_the_manual():
     known = {(kind.code, kind.severity) for kind in Kind}
-    page = (ROOT / "docs/findings.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/managers/findings.md").read_text(encoding="utf-8")
     assert {case[:2] for case in CASES} == known
     assert set(re.findall(r"\| `([a-z-]+)` \| (error|warning|info) \|", page)) == known | {
         ("lapsed", "warning"),

@@ -205,9 +205,11 @@ def test_a_train_cannot_state_what_its_vehicles_decide():
 
 
 def test_the_table_of_rules_in_the_manual_is_current():
-    page = (ROOT / "docs/compatibility.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/undertakings/compatibility.md").read_text(encoding="utf-8")
     assert "| Wheel diameter |" in page
-    assert page == with_table(page), "run: python -m rinf_route.compatibility.reference docs/compatibility.md"
+    assert page == with_table(page), (
+        "run: python -m rinf_route.compatibility.reference docs/undertakings/compatibility.md"
+    )
 
 
 def test_a_vehicle_that_gives_no_value_does_not_hide_what_the_others_cannot_do():
