@@ -1,0 +1,1 @@
+"""What people read, in their language. JSON, codes and signed content are always English."""

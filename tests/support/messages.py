@@ -1,0 +1,189 @@
+"""Collects the texts that need a translation. As a program, it brings the catalogues up to date."""
+
+import ast
+import itertools
+import re
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from babel.messages.catalog import Catalog
+from babel.messages.pofile import read_po, write_po
+
+ROOT = Path(__file__).parents[2]
+LOCALES = ROOT / "domain/rinf_domain/languages/locales"
+TRANSLATED = ("cs", "sk", "de")
+TEXT_DOMAINS = ("messages", "sentences")
+PACKAGES = ("cli", "client", "domain", "runtime", "services", "ui")
+MARKERS = {"tr": 1, "marked": 1, "tr_n": 2, "tr_in": 2}
+HEADER = "# Model-made translations. No native speaker has reviewed them."
+
+# Files and folders whose sentences the map or a paper shows. One a line, in the order of the alphabet.
+SENTENCE_SOURCES = """
+services/route/rinf_route/routing/answers/headline.py
+""".split()  # noqa: SIM905
+
+
+class Text(NamedTuple):
+    text_domain: str
+    singular: str
+    plural: str | None = None
+    context: str | None = None
+
+
+class Found(NamedTuple):
+    text: Text
+    place: str
+    comment: str = ""
+
+
+def everything():
+    return [*marked_messages(), *sentences(), *catalogue_messages()]
+
+
+def catalogue_messages():
+    """The names of parameters and the labels of codes."""
+    return []
+
+
+def marked_messages():
+    for path in _modules(PACKAGES):
+        source = path.read_text(encoding="utf-8")
+        if "languages.messages" not in source:
+            continue
+        for node in ast.walk(ast.parse(source)):
+            if not (count := MARKERS.get(_called(node))):
+                continue
+            if isinstance(node.args[0], ast.JoinedStr):
+                raise ValueError(f"{_place(path, node)}: an f-string cannot be translated")
+            for given in itertools.product(*map(_literals, node.args[:count])):
+                given = (given[1], None, given[0]) if _called(node) == "tr_in" else given
+                yield Found(Text("messages", *given), _place(path, node))
+
+
+def sentences():
+    for path in _modules(SENTENCE_SOURCES):
+        for node in _written(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call):
+                noun = node.args[1].value
+                yield Found(Text("sentences", f"{{0}} {noun}", f"{{0}} {noun}s"), _place(path, node))
+            else:
+                for template in filter(_is_worded, _templates(node)):
+                    yield Found(Text("sentences", template), _place(path, node))
+
+
+def _modules(paths):
+    for path in (ROOT / name for name in paths):
+        yield from sorted(path.rglob("*.py")) if path.is_dir() else [path]
+
+
+def _place(path, node):
+    return f"{path.relative_to(ROOT)}:{node.lineno}"
+
+
+def _called(node):
+    if not isinstance(node, ast.Call):
+        return None
+    return getattr(node.func, "id", None) or getattr(node.func, "attr", None)
+
+
+def _literals(node):
+    """The texts that an expression can be, if it is a literal or a choice between literals."""
+    if isinstance(node, ast.IfExp):
+        either, other = _literals(node.body), _literals(node.orelse)
+        return either + other if either and other else []
+    return [node.value] if isinstance(node, ast.Constant) and isinstance(node.value, str) else []
+
+
+def _written(node):
+    """Strings, f-strings and counted nouns, but not documentation, patterns, logs or marked messages."""
+    called = _called(node)
+    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        return
+    if called in {"compile", "Meta", "Query", "debug", "exception"}:
+        return
+    if called == "counted" and len(node.args) == 2 and isinstance(node.args[1], ast.Constant):
+        yield node
+        children = node.args[:1]
+    elif called in MARKERS:
+        children = [*node.args[MARKERS[called] :], *node.keywords]
+    elif isinstance(node, ast.JoinedStr):
+        yield node
+        children = [
+            p.value for p in node.values if not isinstance(p, ast.Constant) and not _literals(p.value)
+        ]
+    else:
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            yield node
+        children = ast.iter_child_nodes(node)
+    for child in children:
+        yield from _written(child)
+
+
+def _templates(node):
+    parts = [node] if isinstance(node, ast.Constant) else node.values
+    choices = [_literals(part) or _literals(part.value) or [None] for part in parts]
+    for chosen in itertools.product(*choices):
+        numbers = itertools.count()
+        template = "".join(f"{{{next(numbers)}}}" if part is None else part for part in chosen)
+        # The placeholders of `str.format`.
+        if isinstance(node, ast.Constant):
+            template = re.sub(r"\{\w*(?::[^{}]*)?\}", lambda _, n=numbers: f"{{{next(n)}}}", template)
+        yield template
+
+
+def _is_worded(template):
+    """Words with a space between them, or one with a capital. A key such as `max_speed` is neither."""
+    if re.fullmatch(r"[A-Z][a-z]{2,}\.?", template):
+        return True
+    return " " in template.strip() and bool(re.search(r"(?<![\w/])(?!km|mm)[A-Za-z][a-z]+\b", template))
+
+
+def path_of(code, text_domain):
+    return LOCALES / code / f"{text_domain}.po"
+
+
+def stored(code):
+    """Each text's translation, as a tuple of its forms."""
+    found = {}
+    for text_domain in TEXT_DOMAINS:
+        with path_of(code, text_domain).open("rb") as file:
+            for message in read_po(file, abort_invalid=True):
+                if message.id and not message.fuzzy:
+                    ids = message.id if message.pluralizable else (message.id, None)
+                    forms = message.string if message.pluralizable else (message.string,)
+                    found[Text(text_domain, *ids, message.context)] = tuple(forms)
+    return found
+
+
+def write(code, found, known):
+    comments = {}
+    for one in found:
+        comments.setdefault(one.text, set()).update(filter(None, [one.comment]))
+    for text_domain in TEXT_DOMAINS:
+        catalogue = Catalog(code, text_domain, HEADER, "rinf", fuzzy=False)
+        for text in sorted(comments, key=lambda text: tuple(part or "" for part in text)):
+            if text.text_domain == text_domain:
+                forms = known.get(text) or ("",) * catalogue.num_plurals
+                ids, string = (
+                    ((text.singular, text.plural), forms) if text.plural else (text.singular, forms[0])
+                )
+                notes = sorted(comments[text])
+                catalogue.add(ids, string, context=text.context, auto_comments=notes).flags.clear()
+        path = path_of(code, text_domain)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("wb") as file:
+            write_po(file, catalogue, width=0, no_location=True)
+        # Babel's other headers are dates, which would change on each run, and placeholders for people.
+        needless = (
+            r'^"(POT-Creation|PO-Revision|Last-Translator|Report-Msgid|Language-Team|Generated|Project).*\n'
+        )
+        path.write_text(re.sub(needless, "", path.read_text("utf-8"), flags=re.M).rstrip() + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    texts = everything()
+    for language in TRANSLATED:
+        write(language, texts, stored(language))
+        missing = sum(not all(forms) for forms in stored(language).values())
+        sys.stdout.write(f"{(LOCALES / language).relative_to(ROOT)}: {missing} to translate\n")
