@@ -48,6 +48,7 @@ def add(
         int | None, _option("--remind-days", "N", "Default 7; 0 for no reminders.")
     ] = None,
     name: Annotated[str | None, _option("--name", "TEXT", "What notifications call it.")] = None,
+    reuse: Annotated[bool, typer.Option("--reuse", help="Add none if you have the same one.")] = False,
     data: Data = None,
     as_json: Json = False,
 ) -> None:
@@ -75,7 +76,7 @@ def add(
 
         new = msgspec.structs.replace(new, vehicle=load_vehicle(vehicle))
     with session(data, "subscription.create", org) as system:
-        made = system.notify.subscribe(new, operator(org))
+        made = system.notify.subscribe(new, operator(org), reuse=reuse)
         system.notify.relay.step()
     if as_json:
         print_json(made)

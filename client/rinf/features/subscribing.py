@@ -13,10 +13,15 @@ from rinf.types import AnnouncedChange, Notification, Subscription
 class SubscriptionMethods:
     _transport: Transport
 
-    def subscribe(self, fields: Mapping[str, Any], *, vehicle: VehicleInput | None = None) -> Subscription:
-        """Be told of changes, with the fields of `POST /v1/subscriptions`, such as `{"lines": ["L1"]}`."""
+    def subscribe(
+        self, fields: Mapping[str, Any], *, vehicle: VehicleInput | None = None, reuse: bool = False
+    ) -> Subscription:
+        """Be told of changes, with the fields of `POST /v1/subscriptions`, such as `{"lines": ["L1"]}`.
+
+        With `reuse`, an earlier subscription with the same fields is returned, and none is added.
+        """
         body = {**fields} if vehicle is None else {**fields, "vehicle": vehicle_of(vehicle)}
-        return self._transport.ask(Subscription, "POST", "subscriptions", body=body)
+        return self._transport.ask(Subscription, "POST", "subscriptions", {"reuse": reuse or None}, body)
 
     def subscriptions(self) -> Listing[Subscription]:
         return listed(self._transport, Subscription, "subscriptions", {})

@@ -58,7 +58,7 @@ class NotifyService(FollowingService):
         self.retention = InboxRetention(store, now, self.settings.inbox_retention_days)
         self.server_workers += [self.feed, *self.dispatchers, self.retention]
 
-    def subscribe(self, new: NewSubscription, caller: Principal) -> Subscription:
+    def subscribe(self, new: NewSubscription, caller: Principal, *, reuse: bool = False) -> Subscription:
         org_of(caller)
         if new.webhook is not None:
             self.guard.check(new.webhook)
@@ -71,7 +71,7 @@ class NotifyService(FollowingService):
         if resolver is None or resolver.revision != self.mirror.head():
             resolver = self._resolver = Resolver(self.mirror.snapshot(), self._network.lines().datasets)
         resolved = resolver.resolved(new, self.context.today())
-        return self.subscriptions.add(resolved, caller, resolver.line_publishers(resolved))
+        return self.subscriptions.add(resolved, caller, resolver.line_publishers(resolved), reuse=reuse)
 
     def readerships(self, caller: Principal, window: Window, revision: int | None = None) -> Page[Readership]:
         return readerships(self.store, self.mirror, org_of(caller), window, revision)

@@ -159,6 +159,7 @@ def test_a_restriction_is_settled_after_its_tracks_are_renamed(register, tmp_pat
 
 def test_a_subscriber_reads_and_acknowledges_its_inbox(register):
     made = register.subscribe({"lines": ["L1"]})
+    assert register.subscribe({"lines": ["L1"]}, reuse=True) == made
     assert [one.id for one in register.subscriptions()] == [made.id]
     slow_down(register, 60)
     eventually(lambda: len(register.notifications(acknowledged=False)) == 1)

@@ -21,6 +21,20 @@ def test_a_notification_says_what_changed_from_what_to_what_and_from_which_day(u
     assert told["changes"][0].items() >= expected.items()
 
 
+def test_reuse_hands_out_only_an_own_subscription_with_the_same_fields(subscriber, change):
+    own, other = subscriber("own"), subscriber("other")
+
+    def reused(user, **fields):
+        return user.request("POST", "subscriptions", 201, json=fields, params={"reuse": True})["id"]
+
+    made = own.subscribe(points=["CZB"])["id"]
+    assert reused(own, points=["bravo"]) == made
+    others = [reused(other, points=["CZB"]), reused(own, points=["CZB"], remind_days=1)]
+    assert len({made, *others, own.subscribe(points=["CZB"])["id"]}) == 4
+    change(rename("CZB", "Bravo sever"))
+    assert [one["change_count"] for one in own.inbox()] == [1]
+
+
 def test_each_scope_hears_of_its_own_elements_and_no_others(subscriber, change):
     scopes = {
         "line": {"lines": ["L2"]},

@@ -47,7 +47,8 @@ class Draft:
         base = earlier or self.heading
         subscribed = (Subscribed(one.id, one.name) for one in self.subscriptions.values())
         verdicts = {one.subscription: one for one in (*base.verdicts, *self.verdicts)}
-        notices = {one.id: one for one in (*base.notices, *self.notices)}
+        notices = {one.id: one for one in base.notices}
+        notices |= {one.id: one for one in self.notices if not _repeats(one, notices.get(one.id))}
         chosen = list(self.changes.selected(self.selection)) if self.changes else []
         content = msgspec.structs.replace(
             base,
@@ -62,6 +63,11 @@ class Draft:
             subscriptions=tuple(dict.fromkeys((*base.subscriptions, *subscribed))),
         )
         return msgspec.structs.replace(content, title=wording.title(content))
+
+
+def _repeats(notice: Notice, earlier: Notice | None) -> bool:
+    """Two subscriptions to one route bring the same notice, each with itself as the subject."""
+    return earlier is not None and msgspec.structs.replace(notice, subject=earlier.subject) == earlier
 
 
 def _first_day(changes: list[AnnouncedChange], verdicts: Iterable[WatchedVerdict]) -> date | None:

@@ -1,8 +1,8 @@
 """An undertaking's subscriptions."""
 
-from typing import Protocol
+from typing import Annotated, Protocol
 
-from fastapi import Request
+from fastapi import Query, Request
 
 from rinf_contracts.identity import Principal, Role
 from rinf_contracts.paging import Page
@@ -12,22 +12,27 @@ from rinf_runtime.http.api import Api, Caller, note
 from rinf_runtime.http.params import Paging
 
 _UNDERTAKINGS = [Role.UNDERTAKING]
+_Reuse = Annotated[
+    bool, Query(description="If you have a subscription with the same fields, answer with it and add none.")
+]
 
 
 class HasSubscriptions(Protocol):
     @property
     def subscriptions(self) -> Subscriptions: ...
 
-    def subscribe(self, new: NewSubscription, caller: Principal) -> Subscription: ...
+    def subscribe(self, new: NewSubscription, caller: Principal, *, reuse: bool = False) -> Subscription: ...
 
 
 def routes(service: HasSubscriptions) -> Api:
     api = Api("Notifications")
 
     @api.post("/v1/subscriptions", action="subscription.create", roles=_UNDERTAKINGS, status=201)
-    def create_subscription(new: NewSubscription, caller: Caller, request: Request) -> Subscription:
+    def create_subscription(
+        new: NewSubscription, caller: Caller, request: Request, reuse: _Reuse = False
+    ) -> Subscription:
         """Be told of changes to a route, lines, points, an area or a manager's network."""
-        made = service.subscribe(new, caller)
+        made = service.subscribe(new, caller, reuse=reuse)
         note(request, subscription=made.id)
         return made
 

@@ -45,10 +45,20 @@ class Subscriptions:
         self._read: Recent[str, Subscription] = Recent(100_000)
 
     def add(
-        self, resolved: NewSubscription, caller: Principal, line_publishers: tuple[str, ...] = ()
+        self,
+        resolved: NewSubscription,
+        caller: Principal,
+        line_publishers: tuple[str, ...] = (),
+        *,
+        reuse: bool = False,
     ) -> Subscription:
+        """Only `reuse` hands out an earlier one: a program that ends its own must not end a colleague's."""
         org = org_of(caller)
         with self._store.write(waking=False) as connection:
+            if reuse and (held := _equal(connection, org, resolved, line_publishers)):
+                renewed = msgspec.structs.replace(held, created_at=self._now())
+                secret = receivers.register(connection, renewed, self._keys)
+                return msgspec.structs.replace(held, webhook_secret=secret)
             if connection.execute(_COUNT_OF_ORG, {"org": org}).scalar_one() >= MOST_SUBSCRIPTIONS:
                 raise ConflictError(f"An organisation has at most {MOST_SUBSCRIPTIONS:,} subscriptions.")
             made = Subscription(
@@ -132,6 +142,18 @@ class Subscriptions:
             subscription = read_subscription(row.subscription)
             found[subscription.id] = self._read.put(subscription.id, subscription)
         return found
+
+
+def _equal(
+    connection: sa.Connection, org: str, new: NewSubscription, line_publishers: tuple[str, ...]
+) -> Subscription | None:
+    query = sa.select(subscriptions.c.subscription).filter_by(org=org, watched=bool(new.route))
+    for held in map(read_subscription, connection.execute(query).scalars().all()):
+        if held.line_publishers == line_publishers and all(
+            getattr(held, field) == getattr(new, field) for field in NewSubscription.__struct_fields__
+        ):
+            return held
+    return None
 
 
 def _own(connection: sa.Connection, subscription_id: str, caller: Principal) -> Subscription:

@@ -1,8 +1,10 @@
 """Works through what has to be judged again, a few at a time, once, whichever replica does it."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Protocol
 
+import msgspec
 import sqlalchemy as sa
 
 from rinf_contracts.watches import VERDICTS_KEY, VERDICTS_TOPIC, Notice, Verdicts
@@ -96,20 +98,26 @@ class Reassessment:
         evidence, judge = self._service.evidence, self._service.planner.judge
         if occasion.evidence_before is None:
             before, now = None, RouteStatuses(evidence.over(snapshot, org), judge)
-            title, cause = "has been judged again under new rules", _NEW_RULES
+            title, cause = "Your route from {route} has been judged again under new rules", _NEW_RULES
         else:
             sides = (occasion.evidence_before, occasion.evidence_after)
             before, now = (RouteStatuses(evidence.layer(snapshot, ids), judge) for ids in sides)
-            title, cause = "has a new verdict", "Your organisation's evidence has changed."
+            title, cause = (
+                "Your route from {route} has a new verdict",
+                "Your organisation's evidence has changed.",
+            )
         lines = [line for _, course in watched for line in verdict_lines(course, now, before, today)]
         if lines:
+            text = "\n".join(dict.fromkeys([cause, *lines]))
+            # Named for what it says, so that two subscriptions to one route give one notification.
+            digest = hashlib.sha256(msgspec.json.encode([first.query, first.vehicle, text])).hexdigest()
             yield Notice(
-                id=f"watch-{watch_id}-{occasion.id}",
+                id=f"watch-{digest[:32]}-{occasion.id}",
                 org=org,
                 kind="verdict",
                 subject=watch_id,
-                title=f"Your route from {name_of(first, snapshot, today)} {title}",
-                text="\n".join(dict.fromkeys([cause, *lines])),
+                title=title.format(route=name_of(first, snapshot, today)),
+                text=text,
             )
 
 

@@ -98,6 +98,22 @@ def test_evidence_changes_the_verdict_of_its_holders_watch_and_ends_its_certific
     assert other.inbox() == []
 
 
+def test_two_subscriptions_to_one_route_give_one_notification(empty):
+    railway = empty.load(triangle(ILL_MinRadHorzCurve="NYA"))
+    own = railway.undertaking
+    first, _ = own.subscribe(**CHECK), own.subscribe(**CHECK)
+    railway.system.settle()
+    radius = {"manager": "9901", "parameter": "ILL_MinRadHorzCurve", "values": [300]}
+    added = own.request("POST", "evidence", 201, json=evidence(radius))
+    railway.system.settle()
+    assert [(one["edition"], one["notice_count"]) for one in own.inbox()] == [(1, 1)]
+
+    own.request("DELETE", f"subscriptions/{first['id']}", 204)
+    own.request("DELETE", f"evidence/{added['id']}")
+    railway.system.settle()
+    assert "compatible → unknown" in own.inbox()[0]["notices"][0]["text"]
+
+
 def test_a_late_closure_is_among_what_the_owner_of_a_watch_is_told(empty, monkeypatch):
     railway = empty.load(triangle())
     railway.undertaking.subscribe(**CHECK)
