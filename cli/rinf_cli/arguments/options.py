@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from rinf_domain.languages.current import checked_language
 from rinf_domain.register.validity import parse_day
 
 Command = Callable[..., None]
@@ -47,6 +48,10 @@ Output = Annotated[Path | None, typer.Option("-o", "--output", help="The file to
 Limit = Annotated[int, typer.Option("--limit", min=1, max=10**9, help="Show at most this many.")]
 Offset = Annotated[int, typer.Option("--offset", min=0, max=10**9, help="Skip this many.")]
 Element = Annotated[str, typer.Argument(help="A point's id or name, a section as LINE|START|END, or a key.")]
+Language = Annotated[
+    str,
+    typer.Option("--language", parser=checked_language, metavar="en|cs|sk|de", help="The language of a PDF."),
+]
 Host = Annotated[str, typer.Option("--host", help="The address to listen on.")]
 UiPort = Annotated[
     int | None,

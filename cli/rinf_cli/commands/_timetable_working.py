@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rinf_cli.arguments.options import Data, Json, On
+from rinf_cli.arguments.options import Data, Json, Language, On
 from rinf_cli.commands._organisation import Undertaking
 from rinf_cli.printing.output import print_json, print_table, say, write_output
 from rinf_cli.printing.wrapping import say_wrapped
@@ -25,6 +25,7 @@ def working(
     as_json: Json = False,
     data: Data = None,
     org: Undertaking = None,
+    language: Language = "en",
 ) -> None:
     """The driver's working timetable of one train, by default for its next running day."""
     from rinf_route.working_timetable.files import MEDIA_TYPES, file_of
@@ -36,7 +37,7 @@ def working(
     with session(data, "timetable.working", train) as system:
         found = working_timetable(system.route, train, on, operator(org))
     if form:
-        write_output(output, file_of(found, form))
+        write_output(output, file_of(found, form, language))
     if as_json:
         print_json(found)
     elif form:

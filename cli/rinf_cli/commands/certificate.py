@@ -8,7 +8,7 @@ import msgspec
 import typer
 
 from rinf_cli.arguments import route_options as route
-from rinf_cli.arguments.options import AsOf, Data, Json, Limit, Offset, On, Output, command_app
+from rinf_cli.arguments.options import AsOf, Data, Json, Language, Limit, Offset, On, Output, command_app
 from rinf_cli.arguments.search_options import searching
 from rinf_cli.arguments.vehicle_files import vehicle_from
 from rinf_cli.commands._organisation import org_code
@@ -66,6 +66,7 @@ def issue(
     org: Holder = None,
     data: Data = None,
     as_json: Json = False,
+    language: Language = "en",
 ) -> None:
     """Certify a route, or with exit status 1 that there is none. The holder, --org, hears when it ends."""
     query = RouteQuery(
@@ -82,7 +83,7 @@ def issue(
         avoid_unknown=avoid_unknown,
     )
     request = CertificateRequest(route=query, vehicle=vehicle_from(vehicle) if vehicle else None, as_of=as_of)
-    _issue(request, output, org, data, as_json=as_json)
+    _issue(request, output, org, data, language, as_json=as_json)
 
 
 @app.command()
@@ -95,10 +96,11 @@ def issue_search(
     org: Holder = None,
     data: Data = None,
     as_json: Json = False,
+    language: Language = "en",
 ) -> None:
     """Certify what a search finds, with its values."""
     request = CertificateRequest(search=query, parameters=tuple(parameter or ()), as_of=as_of)
-    _issue(request, output, org, data, as_json=as_json)
+    _issue(request, output, org, data, language, as_json=as_json)
 
 
 @app.command()
@@ -168,13 +170,15 @@ def download(
     output: Target,
     data: Data = None,
     as_json: Json = False,
+    language: Language = "en",
 ) -> None:
     """Write a kept certificate again, as JSON or PDF."""
     file_format = _format_of(output)
     with session(data, "certificate.download", certificate_id) as system:
         certificates = system.route.certificates
         write_output(
-            output, certificates.file(certificates.document(certificate_id, operator()), file_format)
+            output,
+            certificates.file(certificates.document(certificate_id, operator()), file_format, language),
         )
     print_json({"id": certificate_id, "file": str(output)}) if as_json else say(f"Wrote {output}.")
 
@@ -216,7 +220,13 @@ def revoke_key(
 
 
 def _issue(
-    request: CertificateRequest, output: Path, org: str | None, data: Path | None, *, as_json: bool
+    request: CertificateRequest,
+    output: Path,
+    org: str | None,
+    data: Path | None,
+    language: str,
+    *,
+    as_json: bool,
 ) -> None:
     file_format, certificate_id = _format_of(output), str(uuid.uuid4())
     with session(data, "certificate.issue", certificate_id, certificate=certificate_id, holder=org) as system:
@@ -224,7 +234,7 @@ def _issue(
         document, state = certificates.issue(
             certificate_id, request, operator(org), keep=True, address=_DEFAULT_ADDRESS, refusal=True
         )
-    write_output(output, certificates.file(document, file_format))
+    write_output(output, certificates.file(document, file_format, language))
     if as_json:
         print_json(state)
     else:

@@ -7,7 +7,7 @@ import msgspec
 import typer
 
 from rinf_cli.arguments import route_options as route
-from rinf_cli.arguments.options import AsOf, Data, Json, On, Output, command_app, day_option
+from rinf_cli.arguments.options import AsOf, Data, Json, Language, On, Output, command_app, day_option
 from rinf_cli.arguments.vehicle_files import vehicle_from
 from rinf_cli.commands._organisation import Undertaking
 from rinf_cli.printing.output import print_json, print_table, say, write_output
@@ -41,6 +41,7 @@ def compile_book(
     as_json: Json = False,
     data: Data = None,
     org: Undertaking = None,
+    language: Language = "en",
 ) -> None:
     """Compile the route book for a route, direction and day. Write it with -o FILE.pdf or -o FILE.json."""
     form = output.suffix.lower() if output else None
@@ -64,7 +65,7 @@ def compile_book(
         if form == ".pdf":
             from rinf_route.route_book.pdf import print_book
 
-            write_output(output, print_book(book))
+            write_output(output, print_book(book, language))
         elif form:
             write_output(output, msgspec.json.format(msgspec.json.encode(book)) + b"\n")
     if as_json:

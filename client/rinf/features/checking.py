@@ -24,6 +24,7 @@ from rinf.listing import Listing
 from rinf.transport import Transport
 from rinf.types import CertificateVerification, KeptCertificate, RouteAnswer
 from rinf_domain.errors import InvalidRequestError, NotFoundError, UnavailableError
+from rinf_domain.languages.current import checked_language
 
 _CATCH_UP_S, _POLL_S = 60, 0.1
 FileFormat = Literal["json", "pdf"]
@@ -83,21 +84,24 @@ class RouteMethods:
         as_of: AsOf | None = None,
         format: FileFormat = "pdf",
         keep: bool = False,
+        language: str = "en",
         **options: Unpack[RouteOptions],
     ) -> CertificateFile:
         """A signed answer, which is a refusal where there is no route.
 
         With `keep`, the register keeps it, and tells your organisation when it ends.
+        `language` is that of the PDF: en, cs, sk or de.
         """
+        checked_language(language)
         route = route_query(origin, destination, options)
         body = {"route": route, "vehicle": vehicle_of(vehicle), "as_of": moment_of(as_of)}
         if as_of is None:
             self._await_own_revision(origin, destination)
         if keep:
             kept = self._transport.ask(KeptCertificate, "POST", "certificates", {"refusal": "true"}, body)
-            return self.certificate_file(kept.id, format=format)
+            return self.certificate_file(kept.id, format=format, language=language)
         response = self._transport.request(
-            "POST", "certificates/export", {"format": format, "refusal": "true"}, body
+            "POST", "certificates/export", {"format": format, "language": language, "refusal": "true"}, body
         )
         (certificate_id,) = re.findall(r"[0-9a-f-]{36}(?=\.)", response.headers["content-disposition"])
         return CertificateFile(certificate_id, format, response.content)
@@ -106,10 +110,12 @@ class RouteMethods:
         """Those that your organisation keeps, the newest first. Each says whether it is `current`."""
         return listed(self._transport, KeptCertificate, "certificates", {})
 
-    def certificate_file(self, certificate_id: str, *, format: FileFormat = "pdf") -> CertificateFile:
-        """A kept certificate again."""
+    def certificate_file(
+        self, certificate_id: str, *, format: FileFormat = "pdf", language: str = "en"
+    ) -> CertificateFile:
+        """A kept certificate again, in any language."""
         path = f"certificates/{segment(certificate_id)}/file"
-        content = self._transport.request("GET", path, {"format": format}).content
+        content = self._transport.request("GET", path, {"format": format, "language": language}).content
         return CertificateFile(certificate_id, format, content)
 
     def verify_certificate(self, certificate: CertificateFile | bytes | FilePath) -> CertificateVerification:

@@ -59,8 +59,13 @@ class TimingMethods(RouteMethods):
         )
 
     def working_timetable_file(
-        self, train: str | int, *, on: Day | None = None, format: Literal["pdf", "xml"] = "pdf"
+        self,
+        train: str | int,
+        *,
+        on: Day | None = None,
+        format: Literal["pdf", "xml"] = "pdf",
+        language: str = "en",
     ) -> bytes:
-        """The same as a file."""
-        query = {"train": train, "on": day_of(on), "format": format}
+        """The same as a file. `language` is that of the PDF: en, cs, sk or de."""
+        query = {"train": train, "on": day_of(on), "format": format, "language": language}
         return self._transport.request("GET", "timetable/working/file", query).content

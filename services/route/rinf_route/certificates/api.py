@@ -10,6 +10,7 @@ from rinf_contracts.identity import Principal, Role
 from rinf_contracts.paging import Page
 from rinf_contracts.signatures import KeySet
 from rinf_domain.errors import InvalidRequestError
+from rinf_domain.languages.current import using_language
 from rinf_route.certificates import web_pages
 from rinf_route.certificates.models import (
     CertificateRequest,
@@ -18,6 +19,7 @@ from rinf_route.certificates.models import (
     Recomputation,
 )
 from rinf_route.certificates.service import MEDIA_TYPES, CertificateService, FileFormat, Issued
+from rinf_route.pdf.language_query import PageLanguage, PaperLanguage
 from rinf_runtime.http.api import Api, Caller, note
 from rinf_runtime.http.bodies import UPLOAD_BODY, SmallUploads, Upload
 from rinf_runtime.http.params import Paging, download
@@ -45,10 +47,13 @@ def routes(service: HasCertificates) -> Api:
         note(request, certificate=result.state.id, sha256=result.state.sha256, revision=result.state.revision)
         return result
 
-    def as_file(document: bytes, certificate_id: str, form: FileFormat) -> Response:
-        return download(
-            certificates.file(document, form), f"certificate-{certificate_id}.{form}", MEDIA_TYPES[form]
+    def as_file(document: bytes, certificate_id: str, form: FileFormat, language: str) -> Response:
+        name = (
+            certificates.pdf_name(document, language)
+            if form == "pdf"
+            else f"certificate-{certificate_id}.json"
         )
+        return download(certificates.file(document, form, language), name, MEDIA_TYPES[form])
 
     @api.post("/v1/certificates", action="certificate.issue", roles=_HOLDERS, status=201)
     def issue_certificate(
@@ -62,12 +67,13 @@ def routes(service: HasCertificates) -> Api:
         body: CertificateRequest,
         caller: Caller,
         request: Request,
+        language: PaperLanguage,
         format: FileFormat = "json",
         refusal: Refusal = False,
     ) -> Response:
         """A signed export of a route or a search. The register keeps no copy, and notifies nobody."""
         document, state = issued(body, caller, request, keep=False, refusal=refusal)
-        return as_file(document, state.id, format)
+        return as_file(document, state.id, format, language)
 
     @api.get("/v1/certificates", action="certificate.list", roles=_HOLDERS)
     def list_certificates(
@@ -95,15 +101,22 @@ def routes(service: HasCertificates) -> Api:
         return certificates.keys.key_set()
 
     @api.get("/v1/certificates/verify", action="certificate.form")
-    def verification_form() -> Response:
+    def verification_form(language: PageLanguage) -> Response:
         """A page on which to upload a certificate."""
-        return HTMLResponse(web_pages.upload_page(certificates.demo_warning), headers=web_pages.HEADERS)
+        with using_language(language):
+            return HTMLResponse(web_pages.upload_page(certificates.demo_warning), headers=web_pages.HEADERS)
 
     @api.post("/v1/certificates/verify", action="certificate.verify", openapi=UPLOAD_BODY)
-    def verify_certificate(uploads: SmallUploads, request: Request) -> CertificateVerification:
+    def verify_certificate(
+        language: PageLanguage, uploads: SmallUploads, request: Request
+    ) -> CertificateVerification:
         """Whether a JSON or PDF certificate is authentic, and still current. A browser gets a page."""
         return _shown(
-            certificates.verify(_one_file(uploads)), request, certificates.demo_warning, of_file=True
+            certificates.verify(_one_file(uploads)),
+            request,
+            certificates.demo_warning,
+            language,
+            of_file=True,
         )
 
     @api.post("/v1/certificates/recompute", action="certificate.recompute", openapi=UPLOAD_BODY)
@@ -117,15 +130,23 @@ def routes(service: HasCertificates) -> Api:
         return certificates.get(certificate_id, caller)
 
     @api.get("/v1/certificates/{certificate_id}/file", action="certificate.download", roles=_HOLDERS)
-    def download_certificate(certificate_id: str, caller: Caller, format: FileFormat = "json") -> Response:
+    def download_certificate(
+        certificate_id: str, caller: Caller, language: PaperLanguage, format: FileFormat = "json"
+    ) -> Response:
         """The signed JSON, or a PDF that holds it."""
-        return as_file(certificates.document(certificate_id, caller), certificate_id, format)
+        return as_file(certificates.document(certificate_id, caller), certificate_id, format, language)
 
     @api.get("/v1/certificates/{certificate_id}/status", action="certificate.verify")
-    def certificate_status(certificate_id: str, request: Request, code: Code = "") -> CertificateVerification:
+    def certificate_status(
+        certificate_id: str, request: Request, language: PageLanguage, code: Code = ""
+    ) -> CertificateVerification:
         """Where the QR code leads: the register's own copy, verified. A browser gets a page."""
         return _shown(
-            certificates.status(certificate_id, code), request, certificates.demo_warning, of_file=False
+            certificates.status(certificate_id, code),
+            request,
+            certificates.demo_warning,
+            language,
+            of_file=False,
         )
 
     return api
@@ -144,12 +165,12 @@ def _one_file(uploads: list[Upload]) -> bytes:
 
 
 def _shown(
-    result: CertificateVerification, request: Request, warning: str | None, *, of_file: bool
+    result: CertificateVerification, request: Request, warning: str | None, language: str, *, of_file: bool
 ) -> CertificateVerification:
     if request.headers.get("accept", "").startswith("text/html"):
-        page = HTMLResponse(
-            web_pages.result_page(result, of_file=of_file, warning=warning), headers=web_pages.HEADERS
-        )
+        with using_language(language):
+            content = web_pages.result_page(result, of_file=of_file, warning=warning)
+        page = HTMLResponse(content, headers=web_pages.HEADERS)
         # The annotation is what the OpenAPI document promises to programs.
         return cast(CertificateVerification, page)
     return result

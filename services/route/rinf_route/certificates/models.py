@@ -140,11 +140,19 @@ class Certificate(CertificateContent, frozen=True, kw_only=True):
     evidence: tuple[str, ...] = ()
 
     @property
+    def ends(self) -> tuple[str, ...]:
+        """The names of the first and the last point. A search has none."""
+        if self.judged is None:
+            return ()
+        names = [point.name or point.id for point in self.judged.points]
+        first, *_, last = names * 2 or [self.elements[0].name, self.elements[-1].name]
+        return first, last
+
+    @property
     def subject(self) -> str:
         if self.route is None:
             return f"Search: {len(self.elements):,} found"
-        names = [point.name or point.id for point in (self.route.nearest or self.route).points]
-        first, *_, last = names * 2 or [self.elements[0].name, self.elements[-1].name]
+        first, last = self.ends
         return f"No route from {first} to {last}" if self.refusal else f"{first} to {last}"
 
 

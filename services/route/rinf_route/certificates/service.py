@@ -10,6 +10,7 @@ from rinf_contracts.identity import Principal, Role
 from rinf_contracts.paging import Page, Window
 from rinf_contracts.watches import VERDICTS_KEY, VERDICTS_TOPIC, Verdicts
 from rinf_domain.errors import LimitError, NotFoundError
+from rinf_domain.languages.current import ENGLISH, using_language
 from rinf_domain.query.search import SearchQuery
 from rinf_route.certificates import contents
 from rinf_route.certificates.currency import changes_in, changes_in_values
@@ -33,6 +34,7 @@ from rinf_route.certificates.models import (
     Issuer,
     KeptCertificate,
     Recomputation,
+    SignedCertificate,
     signature_of,
 )
 from rinf_route.certificates.rejudging import UNDER_TODAYS_RULES
@@ -49,6 +51,7 @@ from rinf_route.certificates.repository import (
 from rinf_route.compatibility import RULESET_VERSION
 from rinf_route.evidence.service import EvidenceResources
 from rinf_route.organisations import owner, visible_to
+from rinf_route.pdf.file_names import file_name
 from rinf_route.schema import certificate_keys, certificates
 from rinf_runtime.demo_data import demo_warning
 from rinf_runtime.messaging import outbox
@@ -133,7 +136,8 @@ class CertificateService:
             state = with_changes(state, changes)
         return Issued(document, state)
 
-    def file(self, document: bytes, file_format: FileFormat) -> bytes:
+    def file(self, document: bytes, file_format: FileFormat, language: str = ENGLISH) -> bytes:
+        """The JSON is the same in every `language`. The seal of a PDF covers its pages as they are."""
         if file_format == "json":
             return document
         from rinf_route.certificates.pdf import pages_of
@@ -141,11 +145,14 @@ class CertificateService:
         opened = self._open(document)
         own = opened.certificate
         check = f"{own.id}/status?code={opened.sha256[:CODE_LENGTH]}" if own.kept else "verify"
-        return sealed_pdf(
-            pages_of(opened, f"{own.issuer.url}/v1/certificates/{check}", self.demo_warning),
-            document,
-            self.keys,
-        )
+        with using_language(language):
+            pages = pages_of(opened, f"{own.issuer.url}/v1/certificates/{check}", self.demo_warning)
+        return sealed_pdf(pages, document, self.keys)
+
+    def pdf_name(self, document: bytes, language: str) -> str:
+        own = msgspec.json.decode(document, type=SignedCertificate).certificate
+        kind = "certificate-of-refusal" if own.refusal else "certificate"
+        return file_name(kind, *own.ends or ["search"], str(own.day), language=language, last=own.id)
 
     def page(self, caller: Principal, window: Window, current: bool | None = None) -> Page[KeptCertificate]:
         """The newest first."""

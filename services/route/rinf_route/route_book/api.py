@@ -2,6 +2,8 @@
 
 from fastapi import Response
 
+from rinf_route.pdf.file_names import file_name
+from rinf_route.pdf.language_query import PaperLanguage
 from rinf_route.route_book.models import BookRequest, RouteBook
 from rinf_route.route_book.service import route_book
 from rinf_route.running_time.service import TimingResources
@@ -18,11 +20,12 @@ def routes(service: TimingResources) -> Api:
         return route_book(service.seen_by(caller), body)
 
     @api.post("/v1/route-books/pdf", action="route-book")
-    def print_route_book(body: BookRequest, caller: Caller) -> Response:
+    def print_route_book(body: BookRequest, caller: Caller, language: PaperLanguage) -> Response:
         """The same as a PDF."""
         from rinf_route.route_book.pdf import print_book
 
         book = route_book(service.seen_by(caller), body)
-        return download(print_book(book), f"route-book-{book.edition.on}.pdf", "application/pdf")
+        name = file_name("route-book", book.origin, book.destination, language=language, last=book.edition.on)
+        return download(print_book(book, language), name, "application/pdf")
 
     return api

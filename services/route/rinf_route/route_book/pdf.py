@@ -6,6 +6,7 @@ from itertools import groupby
 
 from reportlab.platypus import Flowable, PageBreak, Spacer
 
+from rinf_domain.languages.current import ENGLISH, using_language
 from rinf_route.pdf.pages import facts, heading, render, table
 from rinf_route.pdf.sketch import SketchPoint, sketch
 from rinf_route.pdf.text import CELL, NOTE, SUBTITLE, TITLE, text
@@ -22,7 +23,12 @@ _KEY = (
 _NO_VEHICLE = "None is named, so the speeds are the line's. A train may have to run slower."
 
 
-def print_book(book: RouteBook) -> bytes:
+def print_book(book: RouteBook, language: str = ENGLISH) -> bytes:
+    with using_language(language):
+        return _pages(book)
+
+
+def _pages(book: RouteBook) -> bytes:
     route = f"{book.origin} → {book.destination}"
     points = [entry for entry in book.entries if entry.kind == "point" and entry.change != "removed"]
     lines = [(), *book.shapes] if len(book.shapes) == len(points) - 1 else [()] * len(points)

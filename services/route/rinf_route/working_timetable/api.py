@@ -7,6 +7,8 @@ from typing import Annotated, Literal
 from fastapi import Query, Response
 
 from rinf_route.capacity.construction import CapacityResources
+from rinf_route.pdf.file_names import file_name
+from rinf_route.pdf.language_query import PaperLanguage
 from rinf_route.working_timetable.files import MEDIA_TYPES, file_of
 from rinf_route.working_timetable.models import WorkingTimetable
 from rinf_route.working_timetable.service import working_timetable
@@ -28,11 +30,18 @@ def routes(service: CapacityResources) -> Api:
 
     @api.get("/v1/timetable/working/file", action="timetable.working")
     def print_working_timetable(
-        train: _Train, caller: Caller, on: date | None = None, format: Literal["pdf", "xml"] = "pdf"
+        train: _Train,
+        caller: Caller,
+        language: PaperLanguage,
+        on: date | None = None,
+        format: Literal["pdf", "xml"] = "pdf",
     ) -> Response:
         """The same for the driver, or as XML."""
         found = working_timetable(service, train, on, caller)
-        name = re.sub(r"[^A-Za-z0-9_-]", "_", found.number or found.id)
-        return download(file_of(found, format), f"working-timetable-{name}.{format}", MEDIA_TYPES[format])
+        number = re.sub(r"[^A-Za-z0-9_-]", "_", found.number or found.id)
+        name = f"working-timetable-{number}.xml"
+        if format == "pdf":
+            name = file_name("working-timetable", language=language, last=number)
+        return download(file_of(found, format, language), name, MEDIA_TYPES[format])
 
     return api

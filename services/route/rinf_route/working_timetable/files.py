@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import msgspec
 from lxml import etree
 
+from rinf_domain.languages.current import ENGLISH
 from rinf_route.working_timetable.models import WorkingFormat, WorkingTimetable
 
 MEDIA_TYPES: dict[WorkingFormat, str] = {
@@ -16,11 +17,12 @@ MEDIA_TYPES: dict[WorkingFormat, str] = {
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def file_of(timetable: WorkingTimetable, form: WorkingFormat) -> bytes:
+def file_of(timetable: WorkingTimetable, form: WorkingFormat, language: str = ENGLISH) -> bytes:
+    """Only the PDF has a `language`."""
     if form == "pdf":
         from rinf_route.working_timetable.pdf import print_timetable
 
-        return print_timetable(timetable)
+        return print_timetable(timetable, language)
     if form == "json":
         return msgspec.json.format(msgspec.json.encode(timetable), indent=2)
     root = _filled(etree.Element("working_timetable"), msgspec.to_builtins(timetable))

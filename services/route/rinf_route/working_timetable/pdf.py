@@ -6,6 +6,7 @@ from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Spacer
 
+from rinf_domain.languages.current import ENGLISH, using_language
 from rinf_route.pdf.pages import facts, render, table
 from rinf_route.pdf.text import CELL, GREY, NOTE, SUBTITLE, TITLE, VERDICT_COLOURS, text
 from rinf_route.working_timetable.models import WorkingTimetable
@@ -26,7 +27,12 @@ _COLUMNS = {
 }  # fmt: skip
 
 
-def print_timetable(timetable: WorkingTimetable) -> bytes:
+def print_timetable(timetable: WorkingTimetable, language: str = ENGLISH) -> bytes:
+    with using_language(language):
+        return _pages(timetable)
+
+
+def _pages(timetable: WorkingTimetable) -> bytes:
     story: list[Flowable] = [
         text(timetable.title, TITLE),
         text(f"{timetable.origin} – {timetable.destination}", SUBTITLE),
