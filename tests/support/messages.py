@@ -21,6 +21,7 @@ HEADER = "# Model-made translations. No native speaker has reviewed them."
 # Files and folders whose sentences the map or a paper shows. One a line, in the order of the alphabet.
 SENTENCE_SOURCES = """
 services/route/rinf_route/routing/answers/headline.py
+ui/rinf_ui/labels.py
 """.split()  # noqa: SIM905
 
 

@@ -10,6 +10,7 @@ import httpx
 import msgspec
 
 from rinf_contracts.staleness import STALE_HEADER
+from rinf_domain.languages.messages import tr
 from rinf_ui.settings import settings
 
 Json = dict[str, Any]
@@ -82,8 +83,8 @@ class Client:
         try:
             response = http().request(method, base + path, params=given(query), headers=headers, **options)
         except (httpx.HTTPError, httpx.InvalidURL) as error:
-            advice = "Try again in a moment. If it lasts, the operator should check RINF_API_URL."
-            raise ProblemError(f"The register does not answer. {advice}", 503) from error
+            advice = tr("Try again in a moment. If it lasts, the operator should check RINF_API_URL.")
+            raise ProblemError(f"{tr('The register does not answer.')} {advice}", 503) from error
         if response.is_error:
             raise _problem(response)
         if STALE_HEADER in response.headers:
@@ -100,5 +101,7 @@ def _problem(response: httpx.Response) -> ProblemError:
         document = response.json()
         return ProblemError(str(document["detail"]), response.status_code, document)
     except (ValueError, KeyError, TypeError):
-        message = f"The register answered with status {response.status_code}. Try again in a moment."
+        message = tr(
+            "The register answered with status {code}. Try again in a moment.", code=response.status_code
+        )
         return ProblemError(message, response.status_code)

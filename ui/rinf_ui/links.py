@@ -8,12 +8,15 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from rinf_domain.languages.messages import tr
 from rinf_ui.client import ProblemError, given
 
 FIRST_DAY, LAST_DAY = date(1900, 1, 1), date(2199, 12, 31)
 DAY_OPTIONS: dict[str, Any] = {"min_value": FIRST_DAY, "max_value": LAST_DAY, "format": "YYYY-MM-DD"}
 # These follow the user from page to page.
 TIME = ("on", "as_of")
+LANGUAGE = "lang"
+KEPT = (*TIME, LANGUAGE)
 
 
 def read(name: str) -> str | None:
@@ -34,7 +37,10 @@ def read_day(name: str) -> date | None:
     if not FIRST_DAY <= day <= LAST_DAY:
         put(**{name: None})
         raise ProblemError(
-            f"The link gives {text!r} as a day. Days are written as 2026-06-01. Reload the page."
+            tr(
+                "The link gives {text} as a day. Days are written as 2026-06-01. Reload the page.",
+                text=repr(text),
+            )
         )
     return day
 
@@ -48,13 +54,13 @@ def put(**values: object) -> None:
 
 
 def address(page: str, **query: object) -> str:
-    """A link to a page, on the day and as known at the moment now shown."""
-    kept = {name: read(name) for name in TIME}
+    """A link to a page, on the day, at the revision and in the language now shown."""
+    kept = {name: read(name) for name in KEPT}
     return f"./{page}?{urlencode(given({**kept, **query}), doseq=True)}".rstrip("?")
 
 
 def go(page: str, **query: object) -> None:
-    kept = given({**{name: read(name) for name in TIME}, **query})
+    kept = given({**{name: read(name) for name in KEPT}, **query})
     st.switch_page(st.session_state["pages"][page], query_params=kept)
 
 
@@ -123,9 +129,15 @@ def switch(label: str, name: str, **more: Any) -> bool:
 
 
 def tabs(name: str, contents: Mapping[str, Callable[[], object]]) -> None:
-    """Only the open tab is worked out."""
-    labels = list(contents)
-    opened = read(name) if read(name) in labels else labels[0]
-    containers: Sequence[DeltaGenerator] = st.tabs(labels, **bound(name, opened, labels[0], ["page"]))
-    with containers[labels.index(opened or labels[0])]:
-        contents[opened or labels[0]]()
+    """Only the open tab is worked out. The keys are `marked` English, which the address holds."""
+    names, labels, key = list(contents), [tr(each) for each in contents], f"link-{name}"
+    opened = names.index(asked) if (asked := read(name)) in names else 0
+
+    def store() -> None:
+        chosen = labels.index(st.session_state[key])
+        put(**{name: names[chosen] if chosen else None}, page=None)
+
+    st.session_state[key] = labels[opened]
+    containers: Sequence[DeltaGenerator] = st.tabs(labels, key=key, on_change=store)
+    with containers[opened]:
+        contents[names[opened]]()

@@ -10,6 +10,8 @@ from typing import Literal
 import streamlit as st
 from markupsafe import Markup, escape
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.sentences import translated
 from rinf_ui.client import ProblemError
 
 Tone = Literal["good", "warning", "bad", "info", "unknown", "plain"]
@@ -27,6 +29,11 @@ def write(*content: object) -> None:
 
 def link(text: object, address: str, *, new_tab: bool = False) -> Markup:
     return Markup('<a href="{}" target="{}">{}</a>').format(address, "_blank" if new_tab else "_self", text)
+
+
+def filled(sentence: str, **values: object) -> Markup:
+    """A translated sentence with links or other Markup in it: `filled(tr("Go {back}."), back=link(...))`."""
+    return escape(sentence).format(**values)
 
 
 def muted(*content: object) -> Markup:
@@ -50,21 +57,21 @@ def folded(summary: object, *content: object, opened: bool = False) -> Markup:
     return opening + tag("summary", summary) + tag("div", *content) + Markup("</details>")
 
 
-def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
-    """Numbers stand to the right, with their thousands apart."""
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, sortable: bool = False) -> Markup:
+    """Numbers stand to the right, with their thousands apart. `browser.js` does the sorting."""
     rows = list(rows)
     sides = [
         "number" if all(isinstance(row[at], int | float | None) for row in rows) else ""
         for at in range(len(columns))
     ]
-    head = tag("tr", *(tag("th", name, css=side) for name, side in zip(columns, sides, strict=True)))
+    names = [tag("button", name) if sortable else name for name in columns]
+    head = tag("tr", *(tag("th", name, css=side) for name, side in zip(names, sides, strict=True)))
     body = (
         tag("tr", *(tag("td", _cell(cell), css=side) for cell, side in zip(row, sides, strict=True)))
         for row in rows
     )
-    return tag(
-        "div", tag("table", tag("thead", head) if any(columns) else None, tag("tbody", *body)), css="rows"
-    )
+    whole = tag("table", tag("thead", head) if any(columns) else None, tag("tbody", *body))
+    return tag("div", whole, css="rows sortable" if sortable else "rows")
 
 
 def facts(*pairs: tuple[object, object]) -> Markup:
@@ -101,7 +108,7 @@ def attempt() -> Iterator[None]:
     try:
         yield
     except ProblemError as error:
-        alert("bad", error.message)
+        alert("bad", translated(error.message))
 
 
 def _joined(content: Iterable[object]) -> Markup:
@@ -110,5 +117,5 @@ def _joined(content: Iterable[object]) -> Markup:
 
 def _cell(value: object) -> object:
     if isinstance(value, float):
-        return f"{value:,.1f}"
-    return f"{value:,}" if isinstance(value, int) else value
+        return formats.number(value, 1)
+    return formats.number(value) if isinstance(value, int) else value

@@ -11,7 +11,10 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from rinf_ui import tokens
+from rinf_domain.languages.current import language, set_language
+from rinf_domain.languages.messages import tr
+from rinf_domain.languages.sentences import translated
+from rinf_ui import language_choice, links, tokens
 from rinf_ui.client import Client, ProblemError, given
 from rinf_ui.settings import settings
 
@@ -20,15 +23,16 @@ _ATTEMPT_S = 1800
 # A cookie holds 4096 bytes.
 _LONGEST_RETURN = 2500
 _REFUSAL = Markup(
-    '<!doctype html><html lang="en"><meta charset="utf-8"><title>Sign in</title>'
+    '<!doctype html><html lang="{language}"><meta charset="utf-8"><title>{title}</title>'
+    '<meta name="viewport" content="width=device-width">'
     '<body style="font: 16px/1.5 system-ui, sans-serif; max-width: 30rem; margin: 10vh auto">'
-    '<h1>You are not signed in</h1><p>{}</p><p><a href="sign-in">Try again</a> or '
-    '<a href="./">go to the map</a>.</p></html>'
+    '<h1>{title}</h1><p>{message}</p><p><a href="sign-in">{again}</a> · <a href="./">{home}</a></p></html>'
 )
 
 
 def start(request: Request) -> Response:
     home, page = _home(request), _page_to_return_to(request)
+    _speak(request, page)
     if urlsplit(home).netloc != request.url.netloc and "page" not in request.query_params:
         # The cookie must be set under the name that the provider will send the browser back to.
         return RedirectResponse(f"{home}/sign-in?{urlencode({'page': page})}", 303)
@@ -44,6 +48,7 @@ def start(request: Request) -> Response:
         "response_type": "code",
         "scope": "openid profile",
         "state": state,
+        "ui_locales": language(),
         "code_challenge": challenge,
         "code_challenge_method": "S256",
     }
@@ -60,10 +65,11 @@ def finish(request: Request) -> Response:
     home, answer = _home(request), request.query_params
     attempt = dict(parse_qsl(request.cookies.get(_ATTEMPT_COOKIE, "")))
     state = attempt.get("state", "")
+    _speak(request, attempt.get("page", ""))
     if not state or not hmac.compare_digest(state.encode(), answer.get("state", "").encode()):
-        return _refusal("This sign-in took too long, or was started in another window or browser.", 400)
+        return _refusal(tr("This sign-in took too long, or was started in another window or browser."), 400)
     if "code" not in answer:
-        return _refusal(answer.get("error_description") or "The sign-in was cancelled.", 400)
+        return _refusal(answer.get("error_description") or tr("The sign-in was cancelled."), 400)
     try:
         provider = Client().get("/v1/sign-in")
         granted = tokens.token_request(
@@ -95,6 +101,12 @@ def leave(request: Request) -> Response:
     return response
 
 
+def _speak(request: Request, page: str) -> None:
+    """In the language of the page that the visitor came from."""
+    named = dict(parse_qsl(page.partition("?")[2])).get(links.LANGUAGE)
+    set_language(language_choice.of_request(named, request.cookies, request.headers))
+
+
 def _home(request: Request) -> str:
     return settings().ui_url or str(request.base_url).rstrip("/")
 
@@ -114,7 +126,8 @@ def _set_cookie(response: Response, home: str, name: str, value: str, lifetime_s
 
 
 def _refusal(message: str, status: int) -> Response:
-    return HTMLResponse(_REFUSAL.format(message), status)
+    texts = {"title": tr("You are not signed in"), "again": tr("Try again"), "home": tr("Go to the map")}
+    return HTMLResponse(_REFUSAL.format(language=language(), message=translated(message), **texts), status)
 
 
 ROUTES = [Route("/sign-in", start), Route("/signed-in", finish), Route("/sign-out", leave)]

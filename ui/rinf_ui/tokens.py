@@ -6,6 +6,7 @@ import time
 
 import httpx
 
+from rinf_domain.languages.messages import tr
 from rinf_ui.client import Json, ProblemError, http
 from rinf_ui.settings import settings
 
@@ -25,9 +26,9 @@ def token_request(provider: Json, **form: str) -> Json:
         response = http().post(url, data={**form, "client_id": provider["client_id"]}, timeout=30)
         answer: Json = response.raise_for_status().json() if response.status_code >= 500 else response.json()
     except (httpx.HTTPError, ValueError) as error:
-        raise ProblemError("The sign-in service does not answer. Try again in a moment.", 503) from error
+        raise ProblemError(tr("The sign-in service does not answer. Try again in a moment."), 503) from error
     if "access_token" not in answer:
-        raise ProblemError(str(answer.get("error_description") or "The sign-in was refused."), 401)
+        raise ProblemError(str(answer.get("error_description") or tr("The sign-in was refused.")), 401)
     return answer
 
 

@@ -1,7 +1,11 @@
-"""Values of the API as people read them."""
+"""Values of the API as people read them, in their language."""
 
 from markupsafe import Markup
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.current import ENGLISH, language
+from rinf_domain.languages.messages import marked, tr, tr_n
+from rinf_domain.languages.sentences import translated
 from rinf_ui.client import Json
 from rinf_ui.markup import Tone, pill
 
@@ -14,25 +18,25 @@ COUNTRIES = {
     "UK": "United Kingdom",
 }  # fmt: skip
 PLACES = {
-    "section": "section",
-    "section_track": "track",
-    "section_tunnel": "tunnel",
-    "point": "point",
-    "point_track": "track of a point",
-    "point_tunnel": "tunnel of a point",
-    "platform": "platform",
-    "siding": "siding",
-    "siding_tunnel": "tunnel of a siding",
-    "point_rules": "rules of a point",
+    "section": marked("section"),
+    "section_track": marked("track"),
+    "section_tunnel": marked("tunnel"),
+    "point": marked("point"),
+    "point_track": marked("track of a point"),
+    "point_tunnel": marked("tunnel of a point"),
+    "platform": marked("platform"),
+    "siding": marked("siding"),
+    "siding_tunnel": marked("tunnel of a siding"),
+    "point_rules": marked("rules of a point"),
 }
 # A sign and a word go with every colour.
 VERDICTS: dict[str | None, tuple[str, Tone]] = {
-    "compatible": ("✓ Compatible", "good"),
-    "conditional": ("! Conditional", "warning"),
-    "unknown": ("? Unknown", "unknown"),
-    "incompatible": ("✕ Incompatible", "bad"),
-    "not_applicable": ("– Not applicable", "plain"),
-    None: ("Not checked", "plain"),
+    "compatible": (marked("✓ Compatible"), "good"),
+    "conditional": (marked("! Conditional"), "warning"),
+    "unknown": (marked("? Unknown"), "unknown"),
+    "incompatible": (marked("✕ Incompatible"), "bad"),
+    "not_applicable": (marked("– Not applicable"), "plain"),
+    None: (marked("Not checked"), "plain"),
 }
 _TONES: dict[Tone, tuple[str, ...]] = {
     "good": ("accepted", "added", "answered", "allocated", "current", "delivered", "done", "enabled"),
@@ -43,7 +47,13 @@ _TONES: dict[Tone, tuple[str, ...]] = {
 
 
 def label(name: object) -> str:
-    """`level_crossing` as `Level crossing`."""
+    """`level_crossing` as `Level crossing`. Its translation is that of `labels.py`, or of a marked text."""
+    english = english_label(name)
+    local = translated(english)
+    return tr(english) if local == english else local
+
+
+def english_label(name: object) -> str:
     text = str(name).replace("_", " ").replace("-", " ")
     for short in ("etcs", "rbc", "gsm r"):
         text = text.replace(short, short.upper().replace(" ", "-"))
@@ -51,11 +61,20 @@ def label(name: object) -> str:
 
 
 def country(code: str) -> str:
-    return COUNTRIES.get(code, code)
+    return COUNTRIES.get(code, code) if language() == ENGLISH else formats.territory(code)
+
+
+def place(name: str) -> str:
+    """Where in an element a parameter stands, such as `track of a point`."""
+    return tr(PLACES[name])
+
+
+def verdict_text(name: str | None) -> str:
+    return tr(VERDICTS[name][0]) if name in VERDICTS else label(name)
 
 
 def verdict(name: str | None) -> Markup:
-    return pill(*VERDICTS.get(name, (label(name), "bad")))
+    return pill(verdict_text(name), VERDICTS[name][1] if name in VERDICTS else "bad")
 
 
 def status(name: str) -> Markup:
@@ -65,15 +84,15 @@ def status(name: str) -> Markup:
 
 def km(length_km: float | None) -> str:
     if length_km is None:
-        return "length not given"
-    return f"{length_km:,.0f} km" if length_km >= 1000 else f"{length_km:,.1f} km"
+        return tr("length not given")
+    return f"{formats.number(length_km, 0 if length_km >= 1000 else 1)} km"
 
 
 def reach(filled: Json) -> str:
     """What a statement or evidence fills."""
     if filled["length_km"]:
         return km(filled["length_km"])
-    return counted(filled["elements"], "point") if filled["elements"] else "nothing"
+    return tr_n("{n} point", "{n} points", filled["elements"]) if filled["elements"] else tr("nothing")
 
 
 def duration(minutes: float) -> str:
@@ -83,21 +102,26 @@ def duration(minutes: float) -> str:
 
 def instant(text: str | None) -> str:
     """A record time, which the API gives in UTC."""
-    return f"{text[:10]} {text[11:19]} UTC" if text else ""
+    return f"{formats.day(text)} {text[11:19]} UTC" if text else ""
 
 
 def local_time(text: str | None) -> str:
-    return text[:16].replace("T", " ") if text else "further notice"
+    return f"{formats.day(text)} {text[11:16]}".strip() if text else tr("further notice")
 
 
 def days(period: Json) -> str:
-    first, last = period.get("valid_from"), period.get("valid_to")
+    first, last = (
+        formats.day(day) if (day := period.get(end)) else None for end in ("valid_from", "valid_to")
+    )
     if first and last:
-        return str(first) if first == last else f"{first} to {last}"
-    return f"from {first}" if first else f"until {last}" if last else "always"
+        return first if first == last else tr("{first} to {last}", first=first, last=last)
+    if first:
+        return tr("from {day}", day=first)
+    return tr("until {day}", day=last) if last else tr("always")
 
 
 def counted(count: int, noun: str) -> str:
+    """English only. Pages use `tr_n`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

@@ -1,6 +1,6 @@
 """The language of what is being written."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -8,11 +8,18 @@ from rinf_domain.errors import InvalidRequestError
 
 ENGLISH = "en"
 LANGUAGES = {ENGLISH: "English", "cs": "Čeština", "sk": "Slovenčina", "de": "Deutsch"}
-_language = ContextVar("language", default=ENGLISH)
+_language: ContextVar[str | None] = ContextVar("language", default=None)
+_fallback: Callable[[], str] | None = None
 
 
 def language() -> str:
-    return _language.get()
+    return _language.get() or (_fallback() if _fallback else ENGLISH)
+
+
+def set_fallback(source: Callable[[], str]) -> None:
+    """Asked where no language is set: on the threads that a framework starts."""
+    global _fallback
+    _fallback = source
 
 
 def checked_language(code: str) -> str:
