@@ -14,7 +14,7 @@ from rinf_domain.catalogue.places import LAYOUT_OF_TAG, Place
 from rinf_domain.query.conditions import SearchCondition
 from rinf_domain.register.elements import POINT, on_day
 from rinf_domain.register.nodes import Node
-from rinf_domain.register.readings import parameter_of, read_entry
+from rinf_domain.register.readings import Value, parameter_of, read_entry
 from rinf_domain.register.records import Record
 from rinf_domain.register.validity import ALWAYS, Period, stretches, validity
 
@@ -62,9 +62,23 @@ class _Parts(NamedTuple):
 class _Column(NamedTuple):
     """Where one parameter stands: for each of its entries the part, and its place among the distinct ones."""
 
-    distinct: list[tuple[Place, Node]]
+    distinct: list[Value]
     parts: Numbers
     values: Numbers
+
+
+class KeysOfRows:
+    """Only the keys of a page are looked up."""
+
+    def __init__(self, keys: NDArray[np.object_], rows: NDArray[np.intp]) -> None:
+        self._keys, self._rows = keys, rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, span: slice) -> list[str]:
+        keys: list[str] = self._keys[self._rows[span]].tolist()
+        return keys
 
 
 class IndexSegment:
@@ -83,6 +97,14 @@ class IndexSegment:
     @cached_property
     def keys(self) -> NDArray[np.object_]:
         return np.array([row.record.key for row in self.rows], dtype=object)
+
+    def keys_of(self, rows: NDArray[np.intp]) -> KeysOfRows:
+        """Each key once. `rows` ascend."""
+        return KeysOfRows(self.keys, rows[np.diff(self._key_numbers[rows], prepend=-1) != 0])
+
+    @cached_property
+    def _key_numbers(self) -> Numbers:
+        return np.cumsum(self.keys != np.roll(self.keys, 1), dtype=np.int32)
 
     @cached_property
     def points(self) -> Flags:
@@ -145,7 +167,7 @@ class IndexSegment:
         plain = condition._replace(negated=False)
         anything = plain._replace(test=bool)
         for column in map(self._column, condition.parameters):
-            values = [read_entry(*entry).value for entry in column.distinct]
+            values = column.distinct
             passing = np.array([plain.met_by([value]) for value in values], dtype=bool)
             passed[column.parts[passing[column.values]]] = True
             if condition.negated:
@@ -159,10 +181,11 @@ class IndexSegment:
             distinct, by_parameter, entries, owners = self._entries
             own = by_parameter.get(parameter, [])
             places = np.full(len(distinct) + 1, -1, dtype=np.int32)
-            places[own] = np.arange(len(own))
+            values: dict[Value, int] = {}
+            read = (read_entry(*distinct[number - 1]).value for number in own)
+            places[own] = [values.setdefault(value, len(values)) for value in read]
             found = np.flatnonzero(places[entries] >= 0)
-            column = _Column([distinct[number - 1] for number in own], owners[found], places[entries[found]])
-            self._columns[parameter] = column
+            self._columns[parameter] = _Column(list(values), owners[found], places[entries[found]])
         return self._columns[parameter]
 
     @cached_property

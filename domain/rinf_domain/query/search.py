@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from typing import Annotated, Any, Literal, NamedTuple, overload
+from functools import cached_property
+from typing import Annotated, Any, Literal, NamedTuple, Protocol, overload
 
 import msgspec
 
@@ -78,15 +79,27 @@ class Hit(NamedTuple):
     declarations: list[Declaration]
 
 
+class FoundKeys(Protocol):
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, span: slice, /) -> list[str]: ...
+
+
 class Hits(Sequence[Hit]):
     """A hit is put together when it is read, so a first page does not pay for the rest."""
 
-    def __init__(self, keys: list[str], snapshot: Snapshot, datasets: Iterable[str], days: Period) -> None:
-        self.keys = keys
-        self._records, self._datasets, self.days = snapshot.records, sorted(datasets), days
+    def __init__(self, keys: FoundKeys, snapshot: Snapshot, datasets: Iterable[str], days: Period) -> None:
+        self._keys, self.snapshot, self.datasets, self.days = keys, snapshot, tuple(sorted(datasets)), days
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return self._keys[:]
+
+    def keys_in(self, span: slice) -> list[str]:
+        return self._keys[span]
 
     def __len__(self) -> int:
-        return len(self.keys)
+        return len(self._keys)
 
     @overload
     def __getitem__(self, place: int) -> Hit: ...
@@ -96,11 +109,12 @@ class Hits(Sequence[Hit]):
 
     def __getitem__(self, place: int | slice) -> Hit | list[Hit]:
         return (
-            list(map(self.hit, self.keys[place])) if isinstance(place, slice) else self.hit(self.keys[place])
+            list(map(self.hit, self._keys[place])) if isinstance(place, slice) else self.hit(self.keys[place])
         )
 
     def records(self, key: str) -> list[Record]:
-        return [record for name in self._datasets if (record := self._records.get((name, key)))]
+        held = self.snapshot.records
+        return [record for name in self.datasets if (record := held.get((name, key)))]
 
     def hit(self, key: str) -> Hit:
         found = [one for record in self.records(key) for one in declarations_in(record, self.days)]

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from functools import cached_property
-from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -14,6 +13,7 @@ from rinf_domain.query.index_segment import Flags, IndexedSpan, IndexSegment
 from rinf_domain.query.names import other_names, squeezed
 from rinf_domain.query.search import (
     Declaration,
+    FoundKeys,
     Hits,
     SearchQuery,
     datasets_asked,
@@ -56,12 +56,12 @@ class SearchIndex:
     def find(self, query: SearchQuery, today: date, member_states: Mapping[str, str], atlas: Atlas) -> Hits:
         days, datasets = query.days(today), datasets_asked(self.snapshot, query, member_states)
         if (near := self._around_named_points(query)) is not None:
-            keys = [hit.key for hit in search(near, query, today, member_states, atlas)]
+            keys: FoundKeys = [hit.key for hit in search(near, query, today, member_states, atlas)]
         else:
             # It also refuses a query that is not valid, whether or not there is anything to test.
             list(tests_of(query, atlas))
             found = [self._keys(segment, query, days, datasets, atlas) for segment in self._segments]
-            keys = list(dict.fromkeys(found[0] if len(found) == 1 else sorted(chain(*found))))
+            keys = found[0] if len(found) == 1 else sorted({*found[0][:], *found[1][:]})
         return Hits(keys, self.snapshot, datasets, days)
 
     def has_data(self, dataset: str, day: date) -> bool:
@@ -78,7 +78,7 @@ class SearchIndex:
 
     def _keys(
         self, segment: IndexSegment, query: SearchQuery, days: Period, datasets: set[str], atlas: Atlas
-    ) -> list[str]:
+    ) -> FoundKeys:
         chosen = self._in_force(segment, days)
         if query.kind:
             chosen &= segment.points == (query.kind == POINT)
@@ -97,8 +97,7 @@ class SearchIndex:
         rows = np.flatnonzero(chosen)
         for test in tests_of(SearchQuery(bbox=query.bbox, polygon=query.polygon), atlas):
             rows = rows[np.array([test(_declaration(segment.rows[row])) for row in rows], dtype=bool)]
-        keys: list[str] = segment.keys[rows].tolist()
-        return keys
+        return segment.keys_of(rows)
 
     @cached_property
     def _other_names(self) -> list[tuple[str, str]]:

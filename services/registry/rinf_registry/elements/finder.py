@@ -8,20 +8,14 @@ from typing import TYPE_CHECKING
 from rinf_contracts.paging import Window
 from rinf_domain.query.geometry import Atlas
 from rinf_domain.query.search import Hits, SearchQuery, datasets_asked, search
-from rinf_domain.register.nodes import Node
-from rinf_domain.register.records import Record
 from rinf_domain.register.snapshot import Snapshot, nothing_in_force
-from rinf_domain.register.validity import Period
-from rinf_registry.models import ElementSummary, summary
+from rinf_registry.elements.summaries import Summaries
+from rinf_registry.models import ElementSummary
 from rinf_runtime.caches import Recent
 from rinf_runtime.storage.mirror import Mirror
 
 if TYPE_CHECKING:
     from rinf_domain.query.search_index import SearchIndex
-
-_SUMMARIES_KEPT = 50_000
-# A summary, with all that it was made from: the element's records, and a section's ends.
-_Kept = tuple[ElementSummary, list[Record], list[Node | None]]
 
 
 class Finder:
@@ -33,7 +27,7 @@ class Finder:
         self.indexed = True
         self._indexes: Recent[int, SearchIndex] = Recent(4)
         self._indexing = threading.Lock()
-        self._summaries: Recent[tuple[str, Period], _Kept] = Recent(_SUMMARIES_KEPT)
+        self._summaries = Summaries()
         self._notices: Recent[tuple[int, date, str], str] = Recent(1024)
 
     def hits(self, snapshot: Snapshot, query: SearchQuery) -> Hits:
@@ -46,14 +40,7 @@ class Finder:
         return Hits(keys, snapshot, datasets_asked(snapshot, query, states), days)
 
     def summaries(self, hits: Hits, window: Window, atlas: Atlas) -> list[ElementSummary]:
-        found = []
-        for key in hits.keys[window.span]:
-            records, kept = hits.records(key), self._summaries.get((key, hits.days))
-            if kept is None or kept[1] != records or kept[2] != _ends(kept[0], atlas):
-                made = summary(hits.hit(key), atlas)
-                kept = self._summaries.put((key, hits.days), (made, records, _ends(made, atlas)))
-            found.append(kept[0])
-        return found
+        return self._summaries.of(hits, hits.keys_in(window.span), atlas)
 
     def datasets(self, snapshot: Snapshot, query: SearchQuery) -> list[str]:
         """Those that the query covers, be they empty."""
@@ -89,10 +76,6 @@ class Finder:
                 )
                 index = self._indexes.put(snapshot.revision, SearchIndex(snapshot, nearest))
             return index
-
-
-def _ends(element: ElementSummary, atlas: Atlas) -> list[Node | None]:
-    return [atlas.points.get(end) for end in (element.start, element.end) if end is not None]
 
 
 def _country(query: SearchQuery) -> str:

@@ -15,6 +15,8 @@ from rinf_domain.register.nodes import node
 from rinf_domain.register.records import Record, declare
 from rinf_domain.register.snapshot import Snapshot
 from rinf_domain.register.standings import claim_key
+from rinf_registry.elements.summaries import Summaries
+from rinf_registry.models import summary
 from tests.support.network import entries, point, section, track
 
 STATES = {"CZ-9901": "CZ", "SK-9902": "SK"}
@@ -87,11 +89,7 @@ ASKED = [
 ]
 
 
-@settings(max_examples=40)
-@given(
-    st.lists(files, min_size=1, max_size=3), one_of([*({"on": day} for day in DAYS), {"valid_from": DAYS[1]}])
-)
-def test_the_index_finds_what_a_reading_of_every_element_finds(revisions, when):
+def snapshots_of(revisions):
     snapshots = [Snapshot(0, {})]
     for number, written in enumerate(revisions, 1):
         records = {}
@@ -100,6 +98,28 @@ def test_the_index_finds_what_a_reading_of_every_element_finds(revisions, when):
             nodes = [element] if kept or not held.timeline else []
             records[dataset, held.key] = declare(held, nodes, date(2026, 2, 1), first_file=number == 1)
         snapshots.append(snapshots[-1].after(records.values(), number))
+    return snapshots
+
+
+@settings(max_examples=60)
+@given(st.lists(files, min_size=1, max_size=3), st.permutations(DAYS))
+def test_a_kept_summary_is_the_one_that_would_be_made_anew(revisions, days):
+    kept, snapshots = Summaries(), snapshots_of(revisions)
+    for asked in ({}, {"country": "SK"}, {}):
+        for snapshot in (*snapshots, snapshots[1]):
+            for when in (*({"on": day} for day in days), {"valid_from": days[0]}):
+                query = SearchQuery(**asked, **when)
+                atlas = Atlas.of(snapshot, query.days(DAYS[0]).start)
+                hits = SearchIndex(snapshot).find(query, DAYS[0], STATES, atlas)
+                assert kept.of(hits, hits.keys, atlas) == [summary(hit, atlas) for hit in hits[:]]
+
+
+@settings(max_examples=40)
+@given(
+    st.lists(files, min_size=1, max_size=3), one_of([*({"on": day} for day in DAYS), {"valid_from": DAYS[1]}])
+)
+def test_the_index_finds_what_a_reading_of_every_element_finds(revisions, when):
+    snapshots = snapshots_of(revisions)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search_index, "_MOST_CHANGED_SHARE", 100)
         # From the middle revision, both to a later and to an earlier one.
