@@ -11,7 +11,7 @@ from rinf_route.compatibility.rule import NOT_GIVEN
 from rinf_route.routing.answers.headline import joined
 from rinf_route.routing.answers.models import Cause, RouteAnswer, RouteReport, Stretch
 
-_MOST_VALUES = 2
+_MOST_VALUES, _MOST_NAMED = 2, 4
 _VALUE_WIDTH, _CONDITION_WIDTH = 70, 150
 
 
@@ -22,10 +22,29 @@ def print_blocking(title: str, route: RouteAnswer, *, detail: bool) -> None:
 
 
 def print_report(route: RouteAnswer, report: RouteReport, *, detail: bool) -> None:
+    """The gravest first."""
     print_list("Blocking", _lines(report.blocking, route, detail))
+    unknown, to_confirm = (
+        [cause for cause in causes if detail or not _only_the_vehicles(cause)]
+        for causes in (report.unknown, report.to_confirm)
+    )
+    print_list(
+        _heading("Unknown, for {} to settle", "Unknown", unknown, route), _owed(unknown, route, detail)
+    )
+    own = [_with_what_lacks(cause) for cause in report.unknown if cause not in unknown]
+    print_list("Unknown, because the vehicle gives no value", _first_few(own))
     print_list("Conditions", _lines(report.conditions, route, detail))
-    _print_open("To confirm with {}", "To confirm", report.to_confirm, route, detail)
-    _print_open("Unknown, for {} to settle", "Unknown", report.unknown, route, detail)
+    lines = _owed(to_confirm, route, detail)
+    if not detail and len(report.to_confirm) > _MOST_NAMED:
+        longest_first = sorted(to_confirm, key=lambda cause: -cause.length_km)
+        # One that holds the train to a speed until it is confirmed is never left out.
+        slowing = [cause for cause in to_confirm if _speeds(cause)]
+        others = (cause.title for cause in (*longest_first, *report.to_confirm) if cause not in slowing)
+        lines = [*_owed(slowing, route, detail), *_first_few(list(dict.fromkeys(others)))]
+    else:
+        own = [_with_what_lacks(cause) for cause in report.to_confirm if cause not in to_confirm]
+        lines += [f"{title}: the vehicle gives no value" for title in own]
+    print_list(_heading("To confirm with {}", "To confirm", to_confirm, route), lines)
     sources = [f"{one.source}: {joined(one.titles, 99 if detail else 3)}" for one in report.sources]
     print_list("Values that are not the track's own", sources)
     if detail:
@@ -33,20 +52,36 @@ def print_report(route: RouteAnswer, report: RouteReport, *, detail: bool) -> No
         print_list("Not checked", [f"{item.title}. {item.reason}" for item in report.not_checked])
 
 
-def _print_open(heading: str, plain: str, causes: Sequence[Cause], route: RouteAnswer, detail: bool) -> None:
-    """Under the names of those who can settle them. A code follows a cause that is not of them all."""
-    own = [] if detail else [c for c in causes if c.missing == ("vehicle",) and not c.reason]
-    owed = [cause for cause in causes if cause not in own]
-    codes = {code for cause in owed for code in cause.managers}
-    names = joined((one.label for one in route.managers if one.code in codes), 99)
-    lines = []
-    for cause in owed:
+def _only_the_vehicles(cause: Cause) -> bool:
+    return cause.missing == ("vehicle",) and not cause.reason
+
+
+def _with_what_lacks(cause: Cause) -> str:
+    return cause.title + (f" ({lacking})" if (lacking := _vehicle_lacks(cause)) else "")
+
+
+def _first_few(titles: Sequence[str]) -> list[str]:
+    if len(titles) > _MOST_NAMED + 1:
+        titles = [*titles[:_MOST_NAMED], f"and {len(titles) - _MOST_NAMED} more"]
+    return ["; ".join(titles)] if titles else []
+
+
+def _heading(heading: str, plain: str, causes: Sequence[Cause], route: RouteAnswer) -> str:
+    """With the names of those who can settle the causes."""
+    codes = {code for cause in causes for code in cause.managers}
+    names = joined((one.name or one.label for one in route.managers if one.code in codes), 99)
+    return heading.format(names) if names else plain
+
+
+def _owed(causes: Sequence[Cause], route: RouteAnswer, detail: bool) -> list[str]:
+    """A cause that is not of all the managers names its own."""
+    codes, lines = {code for cause in causes for code in cause.managers}, []
+    for cause in causes:
         first, *others = _lines([cause], route, detail)
-        whose = f" [{', '.join(cause.managers)}]" if cause.managers and set(cause.managers) != codes else ""
+        names = [one.name or one.label for one in route.managers if one.code in cause.managers]
+        whose = f" [{', '.join(names)}]" if names and set(cause.managers) != codes else ""
         lines += [first + whose, *others]
-    print_list(heading.format(names) if names else plain, lines)
-    titles = "; ".join(c.title + (f" ({lacking})" if (lacking := _vehicle_lacks(c)) else "") for c in own)
-    print_list(f"{plain}, because the vehicle gives no value", [titles] if own else [])
+    return lines
 
 
 def _lines(causes: Sequence[Cause], route: RouteAnswer, detail: bool) -> list[str]:
