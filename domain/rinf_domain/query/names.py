@@ -46,7 +46,7 @@ def _names_of(points: list[Record]) -> list[tuple[str, str]]:
     ]
 
 
-_NAMES = Extract("names", (POINT,), _names_of, list[tuple[str, str]])
+_NAMES = Extract("names", (POINT,), _names_of, list[tuple[str, str]], frozenset({"OPName"}))
 
 
 class Names:

@@ -94,20 +94,46 @@ class _Nodes(dict[int, Node]):
         return node
 
 
+class _Tagged(msgspec.Struct, array_like=True, gc=False):
+    """The start of a row."""
+
+    tag: str
+
+
+_TAGGED = msgspec.msgpack.Decoder(_Tagged)
+
+
+class _PrunedNodes(dict[int, Node]):
+    """Elements with only some of their children."""
+
+    def __init__(self, rows: list[msgspec.Raw], whole: _Nodes, tags: frozenset[str]) -> None:
+        self._rows, self._whole, self._tags = rows, whole, tags
+
+    def __missing__(self, number: int) -> Node:
+        tag, attrs, children, text = _ROW.decode(self._rows[number])
+        kept = [self._whole[one] for one in children if _TAGGED.decode(self._rows[one]).tag in self._tags]
+        return Node(tag, attrs, tuple(kept), text)
+
+
 class OpenedPack(dict[str, Record]):
     """The records by key, each built when first asked for. For all of them, `unpack_records` is quicker."""
 
     def __init__(self, dataset: str, pack: Pack) -> None:
         rows, records = _UNREAD_RECORDS.decode(_opened(pack.data))
-        self._dataset, self._nodes = dataset, _Nodes(rows)
+        self._dataset, self._rows, self._nodes = dataset, rows, _Nodes(rows)
         self._stored = dict(zip(pack.keys, records, strict=True))
 
     def __missing__(self, key: str) -> Record:
         record = self[key] = _record(self._dataset, key, self._stored[key], self._nodes)
         return record
 
+    def with_only(self, tags: frozenset[str], keys: Iterable[str]) -> list[Record]:
+        """These records, of whose elements only the children with these tags are built."""
+        nodes = _PrunedNodes(self._rows, self._nodes, tags)
+        return [_record(self._dataset, key, self._stored[key], nodes) for key in keys]
 
-def _record(dataset: str, key: str, stored: _RecordRow, nodes: list[Node] | _Nodes) -> Record:
+
+def _record(dataset: str, key: str, stored: _RecordRow, nodes: list[Node] | dict[int, Node]) -> Record:
     def spans(rows: tuple[_SpanRow, ...]) -> Spans:
         return tuple([Span(_period(start, end), nodes[node], origin) for start, end, node, origin in rows])
 

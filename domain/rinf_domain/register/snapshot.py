@@ -18,13 +18,15 @@ T = TypeVar("T")
 class Extract(NamedTuple, Generic[T]):
     """The little that a reader needs of every record of some kinds. It may be stored, as this `shape`.
 
-    `make` reads nothing but its records, and calls only its own module and the domain.
+    `make` reads nothing but its records, and calls only its own module and the domain. With `tags`, an
+    element may come with only those of its children.
     """
 
     name: str
     kinds: tuple[str, ...]
     make: Callable[[list[Record]], T]
     shape: Any
+    tags: frozenset[str] | None = None
 
 
 class Snapshot:

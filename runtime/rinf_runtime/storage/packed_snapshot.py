@@ -85,7 +85,10 @@ class PackedSnapshot(Snapshot):
 
     def extracts(self, extract: Extract[T], dataset: str | None = None) -> Iterator[T]:
         def make(held: _HeldPack) -> T:
-            return extract.make([held.opened[key] for key in held.keys_of(extract.kinds)])
+            keys = held.keys_of(extract.kinds)
+            if extract.tags is None:
+                return extract.make([held.opened[key] for key in keys])
+            return extract.make(held.opened.with_only(extract.tags, keys))
 
         for held in self._holding(extract.kinds, dataset):
             yield self._stored.get(extract, held.digest, partial(make, held))

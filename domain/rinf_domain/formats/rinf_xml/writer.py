@@ -1,12 +1,11 @@
 """Writes nodes as RINF XML, with the elements and attributes that they were read with."""
 
 from collections.abc import Iterable, Iterator
-from xml.sax.saxutils import escape
 
 from rinf_domain.register.nodes import Node, node
 
-_IN_ATTRIBUTES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
-_IN_TEXT = {"\r": "&#13;"}
+_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_IN_ATTRIBUTES = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 
 
 def plain_header(member_state: str) -> Node:
@@ -16,7 +15,7 @@ def plain_header(member_state: str) -> Node:
 
 def write_xml(header: Node, elements: Iterable[Node]) -> Iterator[bytes]:
     writer = _Writer(prefix=header.tag.removesuffix("RINFData"))
-    opening = f"<{header.tag}{_attributes(header)}>{escape(header.text, _IN_TEXT)}\n"
+    opening = f"<{header.tag}{_attributes(header)}>{header.text.translate(_IN_TEXT)}\n"
     pieces = ['<?xml version="1.0" encoding="UTF-8"?>\n', opening]
     for element in (*header.children, *elements):
         pieces.append(writer.text(element, 1))
@@ -32,7 +31,7 @@ def fragment(element: Node) -> str:
 
 
 def _attributes(element: Node) -> str:
-    return "".join(f' {name}="{escape(value, _IN_ATTRIBUTES)}"' for name, value in element.attrs)
+    return "".join(f' {name}="{value.translate(_IN_ATTRIBUTES)}"' for name, value in element.attrs)
 
 
 class _Writer:
@@ -45,7 +44,7 @@ class _Writer:
         if known := self._leaves.get(element):
             return indent + known
         tag = element.tag if ":" in element.tag else self._prefix + element.tag
-        opening, content = f"<{tag}{_attributes(element)}", escape(element.text, _IN_TEXT)
+        opening, content = f"<{tag}{_attributes(element)}", element.text.translate(_IN_TEXT)
         if not element.children:
             self._leaves[element] = f"{opening}>{content}</{tag}>\n" if content else f"{opening}/>\n"
             return indent + self._leaves[element]

@@ -71,7 +71,8 @@ def _outlines(sections: list[Record]) -> list[_Outline]:
     ]
 
 
-SECTION_OUTLINES = Extract("sections", (SECTION,), _outlines, list[_Outline])
+_OUTLINE_TAGS = frozenset({"SOLLineIdentification", "SOLOPStart", "SOLOPEnd", "SOLLength"})
+SECTION_OUTLINES = Extract("sections", (SECTION,), _outlines, list[_Outline], _OUTLINE_TAGS)
 
 
 def section_on(snapshot: Snapshot, key: str, day: date, minutes: range) -> Section | None:
