@@ -10,6 +10,11 @@ from typing import NamedTuple
 from babel.messages.catalog import Catalog
 from babel.messages.pofile import read_po, write_po
 
+from rinf_domain.catalogue import catalogue
+from rinf_domain.catalogue.places import LAYOUT_OF_PLACE
+from rinf_domain.catalogue.values import FORMAT_WORDS
+from tests.support import legal_names
+
 ROOT = Path(__file__).parents[2]
 LOCALES = ROOT / "domain/rinf_domain/languages/locales"
 TRANSLATED = ("cs", "sk", "de")
@@ -24,6 +29,17 @@ services/route/rinf_route/routing/answers/headline.py
 ui/rinf_ui/labels.py
 """.split()  # noqa: SIM905
 
+# What the services write as a value or a noun. In the source, such a word cannot be told from a key.
+SINGLE_WORDS = """
+yes no
+""".split()  # noqa: SIM905
+_LABEL_IN_WORDS = re.compile(r"(?<![\w-])(?!km|mm)[A-Za-z][a-z]{2,}\b")
+_NAMES_OF_SYSTEMS = {
+    "Crocodile", "Chiltern-ATP", "Multikom", "Métrique Cerd.", "Telecar 10/460 (AEG Mobile)",
+    "450 Mhz UIC (kanál C)", "Tram-train 2.40", "Tram-train 2.65",
+    "Baseline 0 r3", "Baseline 0 r4", "Baseline 1",
+}  # fmt: skip
+
 
 class Text(NamedTuple):
     text_domain: str
@@ -35,7 +51,8 @@ class Text(NamedTuple):
 class Found(NamedTuple):
     text: Text
     place: str
-    comment: str = ""
+    # For the translator; by language where they differ.
+    comment: str | dict[str, str] = ""
 
 
 def everything():
@@ -43,8 +60,20 @@ def everything():
 
 
 def catalogue_messages():
-    """The names of parameters and the labels of codes."""
-    return []
+    """The names of parameters, the labels of codes, and what the catalogue says about them."""
+    place = "domain/rinf_domain/catalogue"
+    for parameter in catalogue().parameters:
+        if " " in parameter.name or parameter.name.istitle():
+            credits = {code: legal_names.credit(code, parameter.name) for code in TRANSLATED}
+            yield Found(Text("sentences", parameter.name), f"{place}/parameters.json", credits)
+        yield Found(Text("sentences", parameter.mandatory.words), f"{place}/parameters.json")
+    for name, labels in catalogue().code_lists.items():
+        for label in labels.values():
+            if name != "GSMRNetworks" and _LABEL_IN_WORDS.search(label) and label not in _NAMES_OF_SYSTEMS:
+                yield Found(Text("sentences", label), f"{place}/code_lists.json")
+    nouns = {layout.noun for layout in LAYOUT_OF_PLACE.values()}
+    for words in (*FORMAT_WORDS.values(), *sorted(nouns), *SINGLE_WORDS):
+        yield Found(Text("sentences", words), place)
 
 
 def marked_messages():
@@ -160,21 +189,22 @@ def stored(code):
 def write(code, found, known):
     comments = {}
     for one in found:
-        comments.setdefault(one.text, set()).update(filter(None, [one.comment]))
+        comment = one.comment if isinstance(one.comment, str) else one.comment[code]
+        comments.setdefault(one.text, set()).update(filter(None, [comment]))
     for text_domain in TEXT_DOMAINS:
-        catalogue = Catalog(code, text_domain, HEADER, "rinf", fuzzy=False)
+        written = Catalog(code, text_domain, HEADER, "rinf", fuzzy=False)
         for text in sorted(comments, key=lambda text: tuple(part or "" for part in text)):
             if text.text_domain == text_domain:
-                forms = known.get(text) or ("",) * catalogue.num_plurals
+                forms = known.get(text) or ("",) * written.num_plurals
                 ids, string = (
                     ((text.singular, text.plural), forms) if text.plural else (text.singular, forms[0])
                 )
                 notes = sorted(comments[text])
-                catalogue.add(ids, string, context=text.context, auto_comments=notes).flags.clear()
+                written.add(ids, string, context=text.context, auto_comments=notes).flags.clear()
         path = path_of(code, text_domain)
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("wb") as file:
-            write_po(file, catalogue, width=0, no_location=True)
+            write_po(file, written, width=0, no_location=True)
         # Babel's other headers are dates, which would change on each run, and placeholders for people.
         needless = (
             r'^"(POT-Creation|PO-Revision|Last-Translator|Report-Msgid|Language-Team|Generated|Project).*\n'
