@@ -36,10 +36,13 @@ validation:
 
 nav:
   - Start:
-      - index.md
+      - Overview: index.md
+      - Tutorial: tutorial.md
       - everyone/demo.md
       - everyone/map.md
       - everyone/register.md
+      - everyone/languages.md
+      - glossary.md
       - everyone/parameters.md
       - everyone/law.md
   - Undertakings:
@@ -52,7 +55,6 @@ nav:
       - undertakings/notifications.md
       - undertakings/route-book.md
       - undertakings/running-times.md
-      - undertakings/working-timetable.md
       - undertakings/finding-a-path.md
       - undertakings/path-requests.md
   - Managers:
@@ -72,7 +74,9 @@ nav:
   - Operators:
       - operators/index.md
       - operators/rights.md
+      - operators/settings.md
       - operators/deployment.md
+      - operators/kafka.md
       - operators/backup.md
       - operators/performance.md
   - Developers:

@@ -52,7 +52,7 @@ def test_yaml_from_a_web_page_and_eratv_in_a_declared_code_page_are_read():
 def test_the_manual_names_every_field_and_its_examples_are_valid():
     fields = {name for form in (Vehicle, Pantograph, SpeedLimit, Member) for name in form.__struct_fields__}
     assert fields <= set(re.findall(r"\w+", MANUAL))
-    single, train = map(read, re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL))
+    single, train = map(read, re.findall(r"```yaml[^\n]*\n(.*?)```", MANUAL, re.DOTALL))
     assert single.class_b_systems == ("LS",)
     assert [member.count for member in train.formation] == [1, 1, 20]
     assert read("legacy_radios: [TRS]\ngsm_r_home_network: GSM-R D").gsm_r_home_network == "GSM-R D (Germany)"
