@@ -35,6 +35,7 @@ Action = Annotated[
 Ended = Annotated[Outcome | None, typer.Option("--outcome", help="Only those that ended so.")]
 Since = Annotated[str | None, typer.Option("--since", metavar="WHEN", help="From this day or instant.")]
 Until = Annotated[str | None, typer.Option("--until", metavar="WHEN", help="Up to this day or instant.")]
+Changes = Annotated[bool, typer.Option("--changes-only", help="Leave out reads and sign-ins.")]
 Kept = Annotated[Path | None, typer.Option("--checkpoint", help="A checkpoint that was kept earlier.")]
 
 
@@ -50,10 +51,11 @@ def list_entries(
     offset: Offset = 0,
     data: Data = None,
     as_json: Json = False,
+    changes_only: Changes = False,
 ) -> None:
     """Users' actions and the revisions, the newest first."""
     with session(data, "audit.list") as system:
-        chosen = Filter(user, org, action, outcome, since, until)
+        chosen = Filter(user, org, action, outcome, since, until, changes_only)
         page = activity.listed(auditing.current(system).store, chosen, Window(offset, limit))
     if as_json:
         print_json(page)
@@ -79,11 +81,15 @@ def export(
     until: Until = None,
     data: Data = None,
     as_json: Json = False,
+    changes_only: Changes = False,
 ) -> None:
     """Write every entry chosen, in the order of the log."""
     form = form or ("json" if as_json or (output and output.suffix.lower() == ".json") else "csv")
     with session(data, "audit.export", str(output or "")) as system:
-        audit, chosen = auditing.current(system), Filter(user, org, action, outcome, since, until)
+        audit, chosen = (
+            auditing.current(system),
+            Filter(user, org, action, outcome, since, until, changes_only),
+        )
         size = audit.ledger.checkpoint().checkpoint.size
         write_output(output, activity.exported(audit.store, chosen, size, form))
 

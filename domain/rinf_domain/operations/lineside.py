@@ -22,6 +22,7 @@ from rinf_domain.operations.lineside_design import (
     check_words,
     planned_values,
 )
+from rinf_domain.operations.lineside_nouns import KIND_NOUNS
 from rinf_domain.operations.overlays import (
     Kilometre,
     Overlay,
@@ -97,13 +98,6 @@ _KINDS_WITH = {
     name: [kind for fields in (OWN_FIELDS, DESIGN_FIELDS) for kind in fields if name in fields[kind]]
     for names in (*OWN_FIELDS.values(), *DESIGN_FIELDS.values())
     for name in names
-}
-_NOUNS = {
-    "rbc_area": "Radio block centre",
-    "board": "ETCS board",
-    "rbc_border": "Radio block centre border",
-    "level_border": "ETCS level border",
-    "non_stopping_area": "Non-stopping area",
 }
 
 
@@ -245,7 +239,7 @@ class LinesideItem(Overlay, frozen=True, kw_only=True):
     @property
     def what(self) -> str:
         """Such as `Balise group NID_BG 412, beside S1`."""
-        noun = _NOUNS.get(self.kind) or self.kind.replace("_", " ").capitalize()
+        noun = KIND_NOUNS[self.kind]
         details = {
             "{}": self.type.replace("_", " ") if self.type and self.kind in DESIGN_NEEDS else self.type,
             "facing {}": self.facing,

@@ -1,6 +1,8 @@
 """The local issuer as an OpenID provider under /auth, so that a client treats it as it does Keycloak."""
 
 import base64
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 from urllib.parse import parse_qsl, unquote_plus
 
@@ -10,6 +12,7 @@ from fastapi.routing import APIRoute
 
 from rinf_contracts.identity import Principal
 from rinf_domain.errors import RinfError
+from rinf_domain.languages.current import using_language
 from rinf_runtime.auth.settings import SignInSettings
 from rinf_runtime.auth.tokens import ALGORITHM
 from rinf_runtime.auth.users import MACHINE_PREFIX
@@ -17,7 +20,7 @@ from rinf_runtime.http.api import Api, json_response, note
 from rinf_runtime.http.bodies import limited
 from rinf_runtime.identity_provider.code_flow import LocalProvider, OAuthError
 from rinf_runtime.identity_provider.issuer import LocalIssuer
-from rinf_runtime.identity_provider.login_page import HEADERS, login_page, refusal_page
+from rinf_runtime.identity_provider.login_page import HEADERS, login_page, page_language, refusal_page
 
 
 async def _form(request: Request) -> dict[str, str]:
@@ -49,8 +52,8 @@ def add_provider_routes(api: Api, issuer: LocalIssuer, settings: SignInSettings)
         try:
             provider.read_request(request.query_params)
         except OAuthError as error:
-            return HTMLResponse(refusal_page(error.message), error.status, HEADERS)
-        return HTMLResponse(login_page(f"?{request.url.query}", provider.demo_users.values()), 200, HEADERS)
+            return _page(request, error.status, partial(refusal_page, error.message))
+        return _page(request, 200, partial(login_page, f"?{request.url.query}", provider.demo_users.values()))
 
     @api.post("/auth/authorize", action="sign-in.login", status=303)
     def log_in(request: Request, form: Form) -> Response:
@@ -59,12 +62,14 @@ def add_provider_routes(api: Api, issuer: LocalIssuer, settings: SignInSettings)
             asked = provider.read_request(request.query_params)
             onward = provider.log_in(asked, name, form.get("password", ""))
         except OAuthError as error:
-            return HTMLResponse(refusal_page(error.message), error.status, HEADERS)
+            return _page(request, error.status, partial(refusal_page, error.message))
         except RinfError as error:
             # What names no user may be a password typed into the wrong field.
             note(request, name=name if issuer.users.find(name) else None)
-            page = login_page(f"?{request.url.query}", provider.demo_users.values(), name, error.message)
-            return HTMLResponse(page, error.status, HEADERS)
+            page = partial(
+                login_page, f"?{request.url.query}", provider.demo_users.values(), name, error.message
+            )
+            return _page(request, error.status, page)
         request.state.principal = Principal(name)
         return RedirectResponse(onward, 303, HEADERS)
 
@@ -83,6 +88,12 @@ def add_provider_routes(api: Api, issuer: LocalIssuer, settings: SignInSettings)
         return response
 
     _leave_out_of_openapi(api, known_routes)
+
+
+def _page(request: Request, status: int, write: Callable[[], str]) -> Response:
+    code = page_language(request.query_params.get("ui_locales"), request.headers.get("accept-language"))
+    with using_language(code):
+        return HTMLResponse(write(), status, HEADERS)
 
 
 def _basic_credentials(request: Request) -> dict[str, str]:

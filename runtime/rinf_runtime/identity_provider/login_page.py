@@ -3,6 +3,10 @@
 from collections.abc import Iterable
 from html import escape
 
+from rinf_contracts.role_names import ROLE_NAMES
+from rinf_domain.languages.current import language, preferred_language
+from rinf_domain.languages.messages import tr
+from rinf_domain.languages.sentences import translated
 from rinf_runtime.auth.users import User
 
 HEADERS = {
@@ -25,17 +29,23 @@ button[name] { margin-top: .5rem; background: #fff; color: #14508c; text-align: 
 """
 
 
+def page_language(ui_locales: str | None, accept_language: str | None) -> str:
+    """What the client asks for (OpenID Connect Core, 3.1.2.1) goes before the browser's own setting."""
+    return preferred_language(",".join([*(ui_locales or "").split(), accept_language or ""]))
+
+
 def login_page(action: str, demo_users: Iterable[User], name: str = "", refusal: str | None = None) -> str:
     form = f'<form method="post" action="{escape(action)}">'
-    demo = "".join(map(_demo_button, demo_users))
+    if demo := "".join(map(_demo_button, demo_users)):
+        demo = f"<h2>{tr('Try the demo as')}</h2>{form}{demo}</form><h2>{tr('Or use an account')}</h2>"
     return _page(
         refusal,
-        (f"<h2>Try the demo as</h2>{form}{demo}</form><h2>Or use an account</h2>" if demo else "")
-        + f"{form}<label>User name"
+        f"{demo}{form}<label>{tr('User name')}"
         f'<input name="username" value="{escape(name)}" autocomplete="username" '
         'autocapitalize="none" required>'
-        '</label><label>Password<input name="password" type="password" autocomplete="current-password" '
-        "required></label><button>Sign in</button></form>",
+        f"</label><label>{tr('Password')}"
+        '<input name="password" type="password" autocomplete="current-password" required>'
+        f"</label><button>{tr('Sign in')}</button></form>",
     )
 
 
@@ -44,19 +54,22 @@ def refusal_page(refusal: str) -> str:
 
 
 def _demo_button(user: User) -> str:
-    role = user.roles[0].replace("-", " ").capitalize()
+    role = tr(ROLE_NAMES[user.roles[0]])
     acts_for = user.org or user.member_state
-    detail = f"{user.name}, for {acts_for}" if acts_for else user.name
+    detail = (
+        tr("{user}, for {organisation}", user=user.name, organisation=acts_for) if acts_for else user.name
+    )
     return (
         f'<button name="username" value="{escape(user.name)}">{role}<small>{escape(detail)}</small></button>'
     )
 
 
 def _page(refusal: str | None, body: str) -> str:
-    alert = f'<p role="alert">{escape(refusal)}</p>' if refusal else ""
+    alert = f'<p role="alert">{escape(translated(refusal))}</p>' if refusal else ""
+    title, register = tr("Sign in"), tr("Register of Infrastructure")
     return (
-        '<!doctype html><html lang="en"><meta charset="utf-8">'
+        f'<!doctype html><html lang="{language()}"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>Sign in · Register of Infrastructure</title><style>{_STYLE}</style>"
-        f"<main><h1>Sign in</h1><p>Register of Infrastructure</p>{alert}{body}</main></html>"
+        f"<title>{title} · {register}</title><style>{_STYLE}</style>"
+        f"<main><h1>{title}</h1><p>{register}</p>{alert}{body}</main></html>"
     )

@@ -135,6 +135,19 @@ def test_an_auditor_verifies_over_http_against_a_kept_checkpoint(system, client,
     assert ask("proofs/consistency", earlier_size=10**30).status_code == 422
 
 
+def test_the_commands_leave_out_reads_when_asked_for_changes_only(cli, tmp_path):
+    def actions(*flags):
+        return {entry["action"] for entry in cli.json("audit", "list", *flags)["items"]}
+
+    cli("audit", "keys", "--rotate")
+    cli("audit", "keys")
+    assert "audit.keys" in actions()
+    assert actions("--changes-only") == {"revision.record", "audit.rotate-key"}
+    cli("audit", "export", "--changes-only", "-o", tmp_path / "log.csv")
+    exported = (tmp_path / "log.csv").read_text()
+    assert ("revision.record" in exported, "audit.keys" in exported) == (True, False)
+
+
 def test_commands_are_logged_listed_and_exported(cli, tmp_path):
     cli("audit", "report", "NOWHERE", status=1)
     [entry] = cli.json("audit", "list", "--action", "audit.report")["items"]

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from rinf_domain.languages.messages import tr
+from rinf_domain.languages.sentences import translated
 from rinf_domain.register.elements import SectionId
 from rinf_ui import links
 from rinf_ui.client import Json
@@ -22,10 +24,10 @@ def choose(moment: Moment) -> Json | None:
     options = {key: _label(key, found.name(key)) for key, mark in keys if mark is not None}
     options |= {key: _label(key, found.name(key)) for key in links.read_all("element")}
     wanted = links.choice(
-        "Point or section",
+        tr("Point or section"),
         "element",
         options,
-        placeholder="Type a name, or click the map",
+        placeholder=tr("Type a name, or click the map"),
         filter_mode="contains",
         resets=["part"],
     )
@@ -33,7 +35,7 @@ def choose(moment: Moment) -> Json | None:
         return None
     chosen = element.fetch(wanted, moment)
     if not chosen["declarations"]:
-        alert("warning", chosen.get("notice") or "It is not in force on this day.")
+        alert("warning", translated(chosen.get("notice") or "") or tr("It is not in force on this day."))
         return None
     return chosen
 
@@ -76,11 +78,15 @@ def address(chosen: Json) -> Json:
 def track_and_direction(chosen: Json) -> Json:
     parts = declaration(chosen)["content"]["parts"]
     tracks = list(dict.fromkeys(part["id"] for part in parts if part["place"].endswith("_track")))
-    directions = {"both": "Both", "forward": "Start to end", "backward": "End to start"}
+    directions = {
+        "both": tr("Both directions"),
+        "forward": tr("Start to end"),
+        "backward": tr("End to start"),
+    }
     with st.container(horizontal=True):
-        track = st.selectbox("Track", tracks, None, placeholder="All")
+        track = st.selectbox(tr("Track"), tracks, None, placeholder=tr("All tracks"))
         direction = st.selectbox(
-            "Direction",
+            tr("Direction"),
             list(directions),
             format_func=directions.__getitem__,
             disabled=chosen["kind"] == "point",
@@ -93,6 +99,12 @@ def datasets() -> list[str]:
     who, listed = visitor(), api().items("/v1/datasets")
     own = [each for each in listed if each["manager"] == who.org or each["member_state"] == who.member_state]
     return [each["name"] for each in own or listed]
+
+
+def effect_counts(receipt: Json) -> list[tuple[str, int]]:
+    """How many points and sections a submission adds, changes and removes."""
+    labels = {"added": tr("Added"), "changed": tr("Changed"), "removed": tr("Removed")}
+    return [(label, receipt.get(effect, 0)) for effect, label in labels.items()]
 
 
 def _label(key: str, name: str) -> str:

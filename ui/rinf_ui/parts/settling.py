@@ -5,9 +5,12 @@ from typing import Literal
 
 import streamlit as st
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import tr
+from rinf_domain.languages.sentences import translated
 from rinf_ui import words
 from rinf_ui.client import Json, segment
-from rinf_ui.markup import attempt, lines, muted, tag, write
+from rinf_ui.markup import alert, attempt, lines, muted, tag, write
 from rinf_ui.parts import changes
 from rinf_ui.visitor import api
 
@@ -25,26 +28,35 @@ def show(collection: Collected, datasets: Collection[str]) -> None:
     ]
     waiting = [each for each in found if each["state"] != "followed"]
     if waiting:
-        write(tag("h3", f"To settle: {len(waiting):,}"))
-        st.warning(
-            "The network has changed under these. Each holds on all its candidates until you settle it."
+        write(tag("h3", tr("To settle: {count}", count=formats.number(len(waiting)))))
+        advice = tr(
+            "The track of each of these was renamed, split or removed. Until you say where it lies now, "
+            "it applies in every place listed."
         )
+        alert("warning", advice)
         _entries(collection, waiting, datasets)
     if followed := [each for each in found if each["state"] == "followed"]:
-        with st.expander(f"Followed the track to another section or point: {len(followed):,}"):
+        with st.expander(
+            tr(
+                "Moved with the track to another section or point: {count}",
+                count=formats.number(len(followed)),
+            )
+        ):
             _entries(collection, followed, datasets)
 
 
 def _entries(collection: Collected, found: list[Json], datasets: Collection[str]) -> None:
     for place, each in enumerate(found[:_MOST_LISTED]):
         with st.container(border=True), attempt():
-            write(lines([tag("b", f"{each['id']}: {each['description']}"), muted(words.days(each))]))
+            write(
+                lines([tag("b", f"{each['id']}: {translated(each['description'])}"), muted(words.days(each))])
+            )
             if not each["places"]:
-                write(muted("Nothing was found in the place of its track. Record it again, or end it."))
+                write(muted(tr("No track has taken the place of its track. Record it again, or end it.")))
             for dataset in sorted({one["dataset"] for one in each["places"]}.intersection(datasets)):
                 _form(collection, each, dataset, f"{each['state']}-{place}-{each['id']}-{dataset}")
     if len(found) > _MOST_LISTED:
-        write(muted(f"And {len(found) - _MOST_LISTED:,} more."))
+        write(muted(tr("And {count} more.", count=formats.number(len(found) - _MOST_LISTED))))
 
 
 def _form(collection: Collected, followed: Json, within: str, key: str) -> None:
@@ -52,23 +64,26 @@ def _form(collection: Collected, followed: Json, within: str, key: str) -> None:
     candidates = {one["element"]: one for one in followed["places"] if one["dataset"] == within}
     for element, candidate in candidates.items():
         with st.container(horizontal=True, vertical_alignment="center"):
-            label, held = f"Holds on {candidate['description']}", candidate["state"] != "dismissed"
+            label = tr("Applies on {place}", place=translated(candidate["description"]))
+            held = candidate["state"] != "dismissed"
             holds, track = st.checkbox(label, held, key=f"holds-{key}-{element}"), _ALL_TRACKS
             if holds and len(candidate["tracks"]) > 1:
+                tracks = {name: tr("Only track {name}", name=name) for name in candidate["tracks"]}
+                tracks = {_ALL_TRACKS: tr("As shown"), **tracks}
                 track = st.selectbox(
-                    "Track",
-                    [_ALL_TRACKS, *candidate["tracks"]],
-                    format_func=lambda name: "As shown" if name == _ALL_TRACKS else f"Only track {name}",
+                    tr("Track"),
+                    list(tracks),
+                    format_func=tracks.__getitem__,
                     key=f"track-{key}-{element}",
                     label_visibility="collapsed",
                     width=180,
                 )
         if holds:
             chosen.append({"element": element, "track": None if track == _ALL_TRACKS else track})
-    if st.button("Settle", key=f"settle-{key}"):
+    if st.button(tr("Settle"), key=f"settle-{key}"):
         path, body = (
             f"/v1/{collection}/{segment(followed['id'])}/settlement",
             {"holds_on": chosen, "within": within},
         )
         sent = api().call("POST", path, body, dataset=followed["dataset"])
-        changes.settle(sent["submission"], "The settlement")
+        changes.settle(sent["submission"], tr("The settlement"))

@@ -1,32 +1,58 @@
 """Who did what, and when."""
 
 import streamlit as st
+from markupsafe import Markup
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import tr
 from rinf_ui import links, words
-from rinf_ui.client import given
-from rinf_ui.markup import empty, lines, muted, table, write
-from rinf_ui.parts import lists, time
+from rinf_ui.client import Json, given
+from rinf_ui.markup import empty, filled, folded, lines, muted, table, tag, write
+from rinf_ui.parts import changes, lists, time
+from rinf_ui.parts.audit.action_names import ACTION_NAMES
 
-_OUTCOMES = {name: words.label(name) for name in ("done", "refused", "failed")}
+_OUTCOMES = ("done", "refused", "failed")
+_LONGEST_TARGET, _LONGEST_DETAIL = 160, 400
 
 
 def show() -> None:
-    time.heading("Activity log", "Who changed what, in a log that shows any tampering. Times are in UTC.")
+    time.heading(tr("Activity log"), tr("Who changed what, and when. The newest entry comes first."))
+    asked = _filters()
+    page = lists.paged("/v1/audit/actions", 50, **asked)
+    if not page["items"]:
+        empty(tr("No entries fit"), tr("Widen the period, clear a filter, or also show reads."))
+        return
+    columns = (tr("When"), tr("Action"), tr("On what"), tr("Who"), tr("Outcome"))
+    write(table(columns, map(_row, page["items"])))
+    lists.pager(page)
+
+
+def _filters() -> Json:
+    actions = {code: f"{tr(name)} ({code})" for code, name in ACTION_NAMES.items()}
+    outcomes = {name: words.label(name) for name in _OUTCOMES}
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         asked = given(
             {
-                "since": links.day("From", "since", width=130),
-                "until": links.day("Until", "until", width=130),
-                "user": links.text("User", "user", width=170),
-                "org": links.text("Organisation", "org", width=130),
-                "action": links.text("Action", "action", width=170, placeholder="Such as change.submit"),
-                "outcome": links.choice("Outcome", "outcome", _OUTCOMES, placeholder="All", width=140),
+                "since": links.day(tr("First day"), "since", width=130),
+                "until": links.day(tr("Last day"), "until", width=130),
+                "user": links.text(tr("User"), "user", width=170),
+                "org": links.text(tr("Organisation"), "org", width=130),
+                "action": links.choice(
+                    tr("Action"),
+                    "action",
+                    actions,
+                    placeholder=tr("All"),
+                    accept_new_options=True,
+                    filter_mode="contains",
+                    width=240,
+                ),
+                "outcome": links.choice(tr("Outcome"), "outcome", outcomes, placeholder=tr("All"), width=140),
             }
         )
         # Whoever asks for an action by name wants it, whether or not it changes anything.
-        if not links.switch("Also reads and sign-ins", "reads") and "action" not in asked:
+        if not links.switch(tr("Also reads and sign-ins"), "reads") and "action" not in asked:
             asked["changes_only"] = "true"
-        with st.popover("Export", icon=":material/download:"):
+        with st.popover(tr("Export"), icon=":material/download:"):
             for name in ("csv", "json"):
                 lists.download(
                     name.upper(),
@@ -35,23 +61,26 @@ def show() -> None:
                     query={**asked, "format": name},
                     type="tertiary",
                 )
-    page = lists.paged("/v1/audit/actions", 50, **asked)
-    if not page["items"]:
-        empty("No entries fit", "Widen the period, clear a filter, or also show reads.")
-        return
-    rows = [
-        (
-            each["position"],
-            words.instant(each["at"]).removesuffix(" UTC"),
-            words.who(each),
-            each["action"],
-            lines(
-                [each["target"][:160], muted(", ".join(f"{k}: {v}" for k, v in each["detail"].items())[:240])]
-            ),
-            each["channel"],
-            words.status(each["outcome"]),
-        )
-        for each in page["items"]
-    ]
-    write(table(("No.", "When", "Who", "Action", "On what", "Channel", "Outcome"), rows))
-    lists.pager(page)
+    return asked
+
+
+def _row(entry: Json) -> tuple[object, ...]:
+    action = entry["action"]
+    number = tr("Entry {number}", number=formats.number(entry["position"], grouped=False))
+    return (
+        lines([words.instant(entry["at"]), muted(number)]),
+        lines([tr(ACTION_NAMES[action]), muted(action)]) if action in ACTION_NAMES else action,
+        _subject(entry),
+        lines([words.who(entry), muted(entry["channel"])]),
+        words.status(entry["outcome"]),
+    )
+
+
+def _subject(entry: Json) -> Markup:
+    detail, target = entry["detail"], entry["target"][:_LONGEST_TARGET]
+    if entry["action"] == "revision.record" and isinstance(detail.get("revision"), int):
+        revision = changes.revision_link(detail["revision"])
+        target = filled(tr("Revision {number} of {dataset}"), number=revision, dataset=target)
+    told = lines(tag("code", f"{name}: {value}"[:_LONGEST_DETAIL]) for name, value in given(detail).items())
+    details = tag("div", folded(muted(tr("Details")), told), css="light") if told else None
+    return lines([target, detail.get("comment"), details])

@@ -2,25 +2,32 @@
 
 import streamlit as st
 
+from rinf_domain.languages.messages import marked, tr, tr_n
 from rinf_domain.operations.documents import LANGUAGES
-from rinf_ui import links, words
+from rinf_ui import links
 from rinf_ui.client import FileToSend, Json, segment
 from rinf_ui.markup import attempt, empty, pill, table, tag, write
 from rinf_ui.parts import changes, overlays, own_elements, time
 from rinf_ui.visitor import api
 
-_PROBLEMS = {"missing-document": "Not uploaded", "missing-language": "Needs a second language"}
+_PROBLEMS = {
+    "missing-document": marked("Not uploaded"),
+    "missing-language": marked("Needs a second language"),
+}
 _MOST_LISTED = 200
 
 
 def show() -> None:
-    time.heading("Documents", "Users open them from the parameter that names them.")
+    time.heading(
+        tr("Documents"), tr("Upload the documents that your parameters refer to, and your local rules.")
+    )
     names = own_elements.datasets()
     if not names:
-        empty("There is no dataset yet", "Upload a full file first.")
+        empty(tr("No dataset yet"), tr("Upload a full file first."))
         return
     dataset = (
-        links.choice("Dataset", "dataset", dict(zip(names, names, strict=True)), names[0], width=220) or ""
+        links.choice(tr("Dataset"), "dataset", dict(zip(names, names, strict=True)), names[0], width=220)
+        or ""
     )
     references = api().items("/v1/documents/references", dataset=dataset)
     references.sort(key=lambda each: not each.get("problem"))
@@ -29,59 +36,75 @@ def show() -> None:
         _form(dataset, references)
     with right:
         rows = [(r["name"], r["number"], r["element_count"], _state(r)) for r in references[:_MOST_LISTED]]
-        write(tag("h3", "Named by your parameters"))
+        write(tag("h3", tr("Documents that your parameters refer to")))
         if rows:
-            write(table(("Reference", "Parameter", "Elements", "State"), rows))
+            write(table((tr("Reference"), tr("Parameter"), tr("Points and sections"), tr("Status")), rows))
         else:
             empty(
-                "No parameter names a document", "You can still upload a local rule for a point or section."
+                tr("No parameter names a document"),
+                tr("You can still upload a local rule for a point or section."),
             )
         with attempt():
             _published(dataset)
 
 
 def _state(reference: Json) -> object:
-    problem = reference.get("problem")
-    return pill(_PROBLEMS.get(problem, problem), "warning") if problem else pill("Published", "good")
+    problem: str = reference.get("problem") or ""
+    return pill(tr(_PROBLEMS.get(problem, problem)), "warning") if problem else pill(tr("Published"), "good")
 
 
 def _form(dataset: str, references: list[Json]) -> None:
     turn = st.session_state.get("documents", 0)
-    file = st.file_uploader("Document", key=f"document-{turn}")
+    file = st.file_uploader(tr("Document"), key=f"document-{turn}")
     offered = list(dict.fromkeys(each["name"] for each in references))
+    languages = {code: overlays.language({"language": code}) for code in LANGUAGES}
     asked: Json = {
         "reference": st.selectbox(
-            "Name that the parameter gives",
+            tr("Reference, if not the file's name"),
             offered,
             None,
             accept_new_options=True,
-            placeholder="The file's name",
+            placeholder=tr("Choose or type"),
         ),
         "language": st.multiselect(
-            "Languages", list(LANGUAGES), format_func=LANGUAGES.__getitem__, select_all=False
+            tr("Languages"),
+            list(languages),
+            format_func=languages.__getitem__,
+            select_all=False,
+            placeholder=tr("Choose one or more"),
         ),
-        "title": st.text_input("Title", placeholder="Optional"),
+        "title": st.text_input(tr("Title"), placeholder=tr("Optional")),
     }
-    if st.toggle("It is a local rule of a point or section") and (chosen := own_elements.choose(time.now())):
+    if st.toggle(tr("It is a local rule of a point or section")) and (
+        chosen := own_elements.choose(time.now())
+    ):
         asked[chosen["kind"]] = chosen["id"]
     with st.container(horizontal=True):
-        asked["valid_from"] = st.date_input("First day, if not today", None, **links.DAY_OPTIONS)
-        asked["valid_to"] = st.date_input("Last day, if it ends", None, **links.DAY_OPTIONS)
-    if st.button("Publish the document", type="primary", disabled=not (file and asked["language"])) and file:
+        asked["valid_from"] = st.date_input(tr("First day, if not today"), None, **links.DAY_OPTIONS)
+        asked["valid_to"] = st.date_input(tr("Last day, if it ends"), None, **links.DAY_OPTIONS)
+    if (
+        st.button(tr("Publish the document"), type="primary", disabled=not (file and asked["language"]))
+        and file
+    ):
         sent = api().post("/v1/documents", FileToSend(file.name, file.getvalue()), dataset=dataset, **asked)
         st.session_state["documents"] = turn + 1
-        changes.settle(sent["submission"], "The document")
+        changes.settle(sent["submission"], tr("The document"))
 
 
 def _published(dataset: str) -> None:
     found = api().items("/v1/documents", dataset=dataset)
     if not found:
         return
-    write(tag("h3", words.counted(len(found), "document")), overlays.document_table(found[:_MOST_LISTED]))
+    write(
+        tag("h3", tr_n("{n} document", "{n} documents", len(found))),
+        overlays.document_table(found[:_MOST_LISTED]),
+    )
     labels = {each["id"]: f"{each['name']} ({overlays.language(each)}) [{each['id'][:8]}]" for each in found}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = st.selectbox("Withdraw a document", list(labels), None, labels.__getitem__)
-        pressed = st.button("Withdraw", disabled=chosen is None)
+        chosen = st.selectbox(
+            tr("Withdraw a document"), list(labels), None, labels.__getitem__, placeholder=tr("Choose one")
+        )
+        pressed = st.button(tr("Withdraw"), disabled=chosen is None)
     if pressed:
         sent = api().call("DELETE", f"/v1/documents/{segment(chosen)}")
-        changes.settle(sent["submission"], "The withdrawal")
+        changes.settle(sent["submission"], tr("The withdrawal"))

@@ -4,7 +4,10 @@ from collections import defaultdict
 
 import streamlit as st
 
-from rinf_ui import links, words
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import marked, tr, tr_n
+from rinf_domain.languages.sentences import translated
+from rinf_ui import links
 from rinf_ui.client import Json, given
 from rinf_ui.map import canvas
 from rinf_ui.map.feeds import View
@@ -15,67 +18,113 @@ from rinf_ui.parts.diagrams import design_diagram
 from rinf_ui.visitor import api
 
 _TONES: dict[str, Tone] = {"error": "bad", "warning": "warning", "unknown": "unknown", "pass": "good"}
+_RESULTS = {
+    "error": marked("Error"),
+    "warning": marked("Warning"),
+    "unknown": marked("Unknown"),
+    "pass": marked("Passed"),
+}
+# The values that the published conditions leave open.
+_SETTINGS = {
+    "braking_distance_m": marked("Braking distance (m)"),
+    "longest_train_m": marked("Longest train (m)"),
+    "longest_passenger_train_m": marked("Longest passenger train (m)"),
+    "stopping_margins_m": marked("Margins for stopping (m)"),
+    "national_on_sight_kmh": marked("National speed in On Sight (km/h)"),
+    "national_unfitted_kmh": marked("National speed in Unfitted (km/h)"),
+    "pantograph_announcement_s": marked("Notice to lower the pantograph (s)"),
+    "cz_v_stmls_kmh": marked("Exit speed to a national system (km/h)"),
+    "cz_d_tafreqdisp_m": marked("Track ahead free prompt (m)"),
+    "cz_v_lxf_kmh": marked("Speed at a failed crossing (km/h)"),
+    "cz_d_lxf_m": marked("Limit before a failed crossing (m)"),
+    "cz_d_tmlxf_m": marked("Text before a failed crossing (m)"),
+    "cz_d_tmrtkm_m": marked("Text before a turn-back place (m)"),
+    "cz_v_osplat_kmh": marked("On Sight beside a platform (km/h)"),
+    "cz_v_osabsolr_kmh": marked("On Sight away from platforms (km/h)"),
+}
 _MOST_ROWS = 300
 
 
 def show() -> None:
     moment = time.timed_heading(
-        "ETCS design check", "Where a level 2 design breaks the manager's conditions."
+        tr("ETCS design check"), tr("Checks an ETCS level 2 design against the manager's design rules.")
     )
     request = {**moment.query, **_draft_and_settings()}
     report = api().post("/v1/etcs/check", request | given({"line": links.read("line")}))
     if not report["diagrams"]:
-        empty(report["headline"], *report["notes"], "Upload a draft, or publish lineside data.")
+        advice = tr("Upload a draft, or publish lineside data.")
+        empty(translated(report["headline"]), " ".join([*map(translated, report["notes"]), advice]))
         return
     diagram = _chosen_diagram(report)
     findings = [one for one in report["items"] if one["diagram"] == diagram]
     faults = [one for one in findings if one["result"] in ("error", "warning")]
     own = request | {name: report["diagrams"][diagram][name] for name in ("line", "dataset")}
-    counted = (
-        words.counted(sum(one["result"] == name for one in faults), name) for name in ("error", "warning")
-    )
-    alert(
-        "warning" if faults else "info",
-        tag("b", f"This line has {' and '.join(counted)}."),
-        lines([f"In all: {report['headline']}", *report["notes"], report["notice"]]),
-    )
+    _summary(report, findings)
     with st.container(horizontal=True):
-        lists.download("This line's report (PDF)", "etcs-check.pdf", "/v1/etcs/check/pdf", own)
-        lists.download("Its balise list (Excel)", "balises.xlsx", "/v1/etcs/balises", own)
+        name = lists.file_name("pdf", "etcs-check", own["line"], moment.on)
+        lists.download(tr("This line's report (PDF)"), name, "/v1/etcs/check/pdf", own)
+        name = lists.file_name("xlsx", "balises", own["line"], moment.on)
+        lists.download(tr("Its balise list (Excel)"), name, "/v1/etcs/balises", own)
     design_diagram.draw(report["diagrams"][diagram], faults)
     left, right = st.columns([3, 2], gap="medium")
     with left:
         tabs = {
-            "Errors and warnings": lambda: _table(faults, "No error and no warning"),
-            "Missing data": lambda: _missing(findings),
-            "Radio block centre": lambda: _table([one for one in findings if one["prescribed"]], "No values"),
-            "Passed": lambda: _table([one for one in findings if one["result"] == "pass"], "Nothing passed"),
-            "Rules": lambda: _rules(report["rules"]),
+            marked("Errors and warnings"): lambda: _table(faults, tr("No error and no warning")),
+            marked("Missing data"): lambda: _missing(findings),
+            marked("Radio block centre"): lambda: _table(
+                [one for one in findings if one["prescribed"]], tr("No values")
+            ),
+            marked("Passed"): lambda: _table(
+                [one for one in findings if one["result"] == "pass"], tr("Nothing passed")
+            ),
+            marked("Rules"): lambda: _rules(report["rules"]),
         }
         links.tabs("tab", tabs)
     with right:
         with st.container(key="stage-etcs"):
             _map(moment, findings, faults)
         # A legend on so small a map would cover findings.
-        write(muted("A red dot is an error, and a smaller orange one a warning."))
+        write(muted(tr("A red dot is an error, and a smaller orange one a warning.")))
+
+
+def _summary(report: Json, findings: list[Json]) -> None:
+    errors, warnings, unknown = (sum(one["result"] == name for one in findings) for name in list(_TONES)[:3])
+    headline = tr(
+        "This line has {errors} and {warnings}.",
+        errors=tr_n("{n} error", "{n} errors", errors),
+        warnings=tr_n("{n} warning", "{n} warnings", warnings),
+    )
+    lacking = tr_n(
+        "{n} check could not be made, for lack of data.",
+        "{n} checks could not be made, for lack of data.",
+        unknown,
+    )
+    everywhere = tr("On all lines: {summary}", summary=translated(report["headline"]))
+    notes = map(translated, (*report["notes"], report["notice"]))
+    alert(
+        "warning" if errors or warnings else "unknown" if unknown else "good",
+        tag("h3", headline),
+        lacking if unknown else None,
+    )
+    write(muted(lines([everywhere if len(report["diagrams"]) > 1 else None, *notes])))
 
 
 def _draft_and_settings() -> Json:
-    with st.expander("A draft, and the values that the conditions leave open"):
+    with st.expander(tr("Check a draft, or give the values that the rules leave open")):
         files = st.file_uploader(
-            "Lineside items or a balise list, as CSV, Excel, JSON or YAML. Nothing is published.",
+            tr("Lineside items or a balise list, as CSV, Excel, JSON or YAML. Nothing is published."),
             accept_multiple_files=True,
         )
-        alone = st.checkbox("Leave out the published items", disabled=not files)
+        alone = st.checkbox(tr("Leave out the published items"), disabled=not files)
         profile = api().get("/v1/etcs/profile")
-        names = [
-            name for name, value in profile.items() if value is None and name.endswith(("_m", "_kmh", "_s"))
-        ]
-        columns = st.columns(4)
-        settings: Json = {
-            name: columns[at % 4].number_input(f"`{name}`", 0, 100_000, None) for at, name in enumerate(names)
-        }
-        settings["unrestricted_load_class"] = columns[-1].text_input("`unrestricted_load_class`").strip()
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            settings: Json = {
+                name: st.number_input(tr(label), 0, 100_000, None, help=f"`{name}`", width=300)
+                for name, label in _SETTINGS.items()
+                if profile[name] is None
+            }
+            name, label = "unrestricted_load_class", tr("Line category that needs no limit")
+            settings[name] = st.text_input(label, help=f"`{name}`", width=300).strip()
     draft = api().post("/v1/etcs/draft", lists.uploads(files))["items"] if files else []
     return {"draft": draft, "draft_only": bool(files and alone), "settings": given(settings)}
 
@@ -88,48 +137,55 @@ def _chosen_diagram(report: Json) -> int:
     keys = [f"{d['dataset']}/{d['line']}/{d['title']}" for d in report["diagrams"]]
     sizes = [sum(mark["kind"] != "point" for mark in d["marks"]) for d in report["diagrams"]]
     usual = keys[sizes.index(max(sizes))]
-    return keys.index(links.choice("Line", "stretch", labels, usual, width=520) or usual)
+    return keys.index(links.choice(tr("Line"), "stretch", labels, usual, width=520) or usual)
 
 
 def _where(finding: Json) -> str:
-    km = None if finding["km"] is None else f"km {finding['km']:.3f}"
-    track, towards = (finding[name] and f"{name} {finding[name]}" for name in ("track", "towards"))
+    km = None if finding["km"] is None else f"km {formats.number(finding['km'], 3)}"
+    track = finding["track"] and tr("track {name}", name=finding["track"])
+    towards = finding["towards"] and tr("towards {name}", name=finding["towards"])
     return ", ".join(filter(None, (finding["place"], km, track, towards)))
+
+
+def _rule(finding: Json) -> str:
+    numbers = {name: finding[name] for name in ("rule", "clause")}
+    return tr("Rule {rule}, clause {clause}: {title}", title=translated(finding["title"]), **numbers)
 
 
 def _table(findings: list[Json], nothing: str) -> None:
     rows = [
         (
             pill(
-                "not planned" if one["prescribed"] and one["missing"] else one["result"],
+                tr("Not planned") if one["prescribed"] and one["missing"] else tr(_RESULTS[one["result"]]),
                 _TONES[one["result"]],
             ),
-            lines([tag("b", one["subject"]), muted(_where(one))]),
-            lines([one["message"], muted(f"Rule {one['rule']}, clause {one['clause']}: {one['title']}")]),
+            lines([tag("b", translated(one["subject"])), muted(_where(one))]),
+            lines([translated(one["message"]), muted(_rule(one))]),
         )
         for one in findings[:_MOST_ROWS]
     ]
     if not rows:
-        empty(nothing, "Look at the missing data too: what cannot be checked is no pass.")
+        empty(nothing, tr("See “Missing data” too. A check that could not be made has not passed."))
         return
-    more = muted(f"And {len(findings) - _MOST_ROWS:,} more.") if len(findings) > _MOST_ROWS else None
-    write(table(("Result", "Item", "Finding"), rows), more)
+    left_out = len(findings) - len(rows)
+    more = muted(tr("And {count} more.", count=formats.number(left_out))) if left_out else None
+    write(table((tr("Result"), tr("Item"), tr("Finding")), rows), more)
 
 
 def _missing(findings: list[Json]) -> None:
     groups: defaultdict[str, list[Json]] = defaultdict(list)
     for one in findings:
         if one["missing"] and not one["prescribed"]:
-            groups[one["missing"].replace("`", "")].append(one)
+            groups[translated(one["missing"]).replace("`", "")].append(one)
     if not groups:
-        empty("No check lacks data")
+        empty(tr("No check lacks data"))
     write(
         *(
             folded(
-                f"{words.counted(len(own), 'check')}: {missing}",
+                tr_n("{n} check lacks: {what}", "{n} checks lack: {what}", len(own), what=missing),
                 table(
-                    ("Rule", "Item", "Where"),
-                    ((one["rule"], one["subject"], _where(one)) for one in own[:_MOST_ROWS]),
+                    (tr("Rule"), tr("Item"), tr("Where")),
+                    ((one["rule"], translated(one["subject"]), _where(one)) for one in own[:_MOST_ROWS]),
                 ),
             )
             for missing, own in sorted(groups.items(), key=lambda group: -len(group[1]))
@@ -141,19 +197,29 @@ def _rules(rules: list[Json]) -> None:
     rows = (
         (
             r["rule"],
-            lines([r["title"], muted(r["clause"]), r["left_out"] and muted(f"Left out: {r['left_out']}")]),
+            lines(
+                [
+                    translated(r["title"]),
+                    muted(r["clause"]),
+                    r["left_out"] and muted(tr("Not checked: {what}", what=translated(r["left_out"]))),
+                ]
+            ),
             *(r["counts"].get(result) for result in _TONES),
         )
         for r in rules
     )
-    write(table(("Rule", "What it checks, on all lines", "Errors", "Warnings", "Unknown", "Pass"), rows))
+    results = (tr("Errors"), tr("Warnings"), tr("Unknown"), tr("Passed"))
+    write(table((tr("Rule"), tr("What it checks, on all lines"), *results), rows))
 
 
 def _map(moment: time.Moment, findings: list[Json], faults: list[Json]) -> None:
     styles = design_diagram.STYLES
     shapes = [
         canvas.Shape(
-            [one["position"]], styles[one["result"]], f"{one['subject']}\n{one['message']}", one["element"]
+            [one["position"]],
+            styles[one["result"]],
+            f"{translated(one['subject'])}\n{translated(one['message'])}",
+            one["element"],
         )
         for one in reversed(faults)
         if one["position"]

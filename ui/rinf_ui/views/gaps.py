@@ -4,42 +4,63 @@ from datetime import date
 
 import streamlit as st
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import marked, tr, tr_in, tr_n
+from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json, given, segment
 from rinf_ui.markup import attempt, empty, lines, link, muted, table, tag, write
 from rinf_ui.parts import changes, stated_values, time
 from rinf_ui.visitor import api, visitor
 
-_ORDERS = {"questions": "Questions", "watched_routes": "Watched routes", "km": "Kilometres"}
-_MARKS = {**stated_values.MARKS, "harmonised": "Harmonised"}
+_ORDERS = {
+    "questions": marked("Questions"),
+    "watched_routes": marked("Watched routes"),
+    "km": marked("Kilometres"),
+}
+_MARKS = {**stated_values.MARKS, "harmonised": marked("Harmonised")}
 _MOST_LINES = 3
 
 
 def show() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        time.heading("Gaps and statements", "Give a missing value once, for a track, a line or your network.")
-        day = links.day("Day", "on", time.today(), width=125) or time.today()
+        time.heading(
+            tr("Gaps and statements"), tr("Give a missing value once, for a track, a line or your network.")
+        )
+        day = links.day(tr("Day"), "on", time.today(), width=125) or time.today()
     with attempt():
-        links.tabs("tab", {"Gaps": lambda: _gaps(day), "Statements": lambda: _statements(day)})
+        links.tabs(
+            "tab", {marked("Gaps"): lambda: _gaps(day), marked("Statements"): lambda: _statements(day)}
+        )
 
 
 def _gaps(day: date) -> None:
     left, right = st.columns([5, 4], gap="large")
     with left:
-        order = links.choice("Rank by", "order", _ORDERS, "questions", width=200)
+        order = links.choice(
+            tr("Rank by"), "order", {name: tr(text) for name, text in _ORDERS.items()}, "questions", width=200
+        )
         gaps = api().items("/v1/gaps", on=day, order=order)
         if gaps:
-            columns = ("Parameter", "Questions", "Watched routes", "km", "km unknown", "")
-            write(
-                table(columns, map(_row, gaps)),
-                muted("Kilometres count where some vehicle needs the value. The rest of them is to confirm."),
+            columns = (
+                tr("Parameter"),
+                tr("Questions"),
+                tr("Watched routes"),
+                tr("km missing"),
+                tr("km unknown"),
+                "",
             )
+            note = tr(
+                "“km missing” is where some vehicle needs the value. On “km unknown”, the gap makes a route "
+                "check answer “unknown”. On the rest, it is only a point to confirm."
+            )
+            write(table(columns, map(_row, gaps)), tag("p", note, css="muted"))
         else:
-            empty("No gaps", "No check lacks a value of yours on this day.")
+            empty(tr("No gaps"), tr("On this day, your data has every value that route checks need."))
     with right:
         write(
-            tag("h3", "Answer"),
-            muted("A statement fills only what your tracks leave out. Files stay as written."),
+            tag("h3", tr("Give a missing value")),
+            muted(tr("A statement is used only where your data has no value. Your files are not changed.")),
         )
         if numbers := stated_values.chosen_parameters([gap["parameter"] for gap in gaps]):
             own = (at["line"] for gap in gaps if gap["parameter"] in numbers for at in gap["lines"])
@@ -48,16 +69,18 @@ def _gaps(day: date) -> None:
 
 def _row(gap: Json) -> tuple[object, ...]:
     named = ", ".join(at["line"] for at in gap["lines"][:_MOST_LINES])
-    more = f" and {len(gap['lines']) - _MOST_LINES} more" if len(gap["lines"]) > _MOST_LINES else ""
-    where = f"lines {named}{more}" if named else words.PLACES[gap["place"]]
+    if (more := len(gap["lines"]) - _MOST_LINES) > 0:
+        where = tr("lines {names} and {count} more", names=named, count=formats.number(more))
+    else:
+        where = tr("lines {names}", names=named) if named else tr(words.PLACES[gap["place"]])
     chosen = list(dict.fromkeys([*links.read_all("parameter"), gap["parameter"]]))
     return (
-        lines([gap["name"], muted(f"{gap['parameter']} · {where}")]),
+        lines([translated(gap["name"]), muted(f"{gap['parameter']} · {where}")]),
         len(gap["questions"]),
         gap["watched_routes"],
         float(gap["length_km"]),
         float(gap["unknown_km"]),
-        link("Answer", links.address("gaps", parameter=chosen, order=links.read("order"))),
+        link(tr_in("verb", "Answer"), links.address("gaps", parameter=chosen, order=links.read("order"))),
     )
 
 
@@ -66,38 +89,44 @@ def _form(numbers: list[str], day: date, own_lines: list[str]) -> None:
     with attempt():
         values = stated_values.form(numbers, day, _MARKS, own_lines)
         own = [each["name"] for each in api().items("/v1/datasets") if each["manager"] == visitor().org]
-        dataset = st.selectbox("Dataset", own) if len(own) > 1 else None
-        note = st.text_input("Note", placeholder="Optional, such as where the value is published").strip()
-        if st.button(
-            f"Publish {words.counted(len(numbers), 'statement')}", type="primary", disabled=not values
-        ):
+        dataset = st.selectbox(tr("Dataset"), own) if len(own) > 1 else None
+        note = st.text_input(
+            tr("Note"), placeholder=tr("Optional, such as where the value is published")
+        ).strip()
+        label = tr_n("Publish {n} statement", "Publish {n} statements", len(numbers))
+        if st.button(label, type="primary", disabled=not values):
             batch = {"dataset": dataset, "statements": [given({**value, "note": note}) for value in values]}
             sent = api().post("/v1/statements", batch)
             links.put(parameter=None, as_of=None)
-            warnings = "".join(f"{one['message']} " for one in sent["submission"].get("findings", ()))
-            changes.settle(sent["submission"], f"{warnings}Your answer")
+            warnings = (translated(one["message"]) for one in sent["submission"].get("findings", ()))
+            changes.settle(sent["submission"], " ".join([*warnings, tr("Your answer")]))
 
 
 def _statements(day: date) -> None:
     found = api().items("/v1/statements", manager=visitor().org, on=day)
     if not found:
-        empty("No statements", "Answer a gap to make one.")
+        empty(tr("No statements"), tr("Answer a gap to make one."))
         return
     rows = [
         (
-            lines([each["name"], muted(f"{each['parameter']} · {each['id']}")]),
-            lines([each["value"], muted(each.get("note", ""))]),
-            each["scope"],
+            lines([translated(each["name"]), muted(f"{each['parameter']} · {each['id']}")]),
+            lines([translated(each["value"]), muted(each.get("note", ""))]),
+            translated(each["scope"]),
             words.days(each),
-            lines([words.reach(each["reach"]), each["reach"]["warning"]]),
+            lines([words.reach(each["reach"]), translated(each["reach"]["warning"] or "")]),
         )
         for each in found
     ]
-    write(table(("Parameter", "Value", "For", "Valid", "Fills"), rows))
-    labels = {f"{each['dataset']}/{each['id']}": f"{each['name']}, {each['scope']}" for each in found}
+    write(table((tr("Parameter"), tr("Value"), tr("It holds for"), tr("Days"), tr("Gaps filled")), rows))
+    labels = {
+        f"{each['dataset']}/{each['id']}": f"{translated(each['name'])}, {translated(each['scope'])}"
+        for each in found
+    }
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = links.choice("Withdraw a statement", "statement", labels, width=520)
-        if st.button(f"Withdraw from {day}", disabled=chosen is None) and chosen:
+        chosen = links.choice(
+            tr("Withdraw a statement"), "statement", labels, placeholder=tr("Choose one"), width=520
+        )
+        if st.button(tr("Withdraw from {day}", day=formats.day(day)), disabled=chosen is None) and chosen:
             dataset, _, statement_id = chosen.partition("/")
             sent = api().call("DELETE", f"/v1/statements/{segment(statement_id)}", dataset=dataset, on=day)
-            changes.settle(sent["submission"], "The withdrawal")
+            changes.settle(sent["submission"], tr("The withdrawal"))

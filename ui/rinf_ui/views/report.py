@@ -2,6 +2,9 @@
 
 import streamlit as st
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import marked, tr
+from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json
 from rinf_ui.markup import alert, empty, facts, folded, lines, muted, pill, table, tag, write
@@ -11,35 +14,43 @@ from rinf_ui.visitor import api
 
 def show() -> None:
     moment = time.timed_heading(
-        "Time-travel report", "What the register said about a day, as it was known then."
+        tr("Time-travel report"), tr("What the register said about a day, as it was known then.")
     )
     with st.container(horizontal=True):
         names = {each["name"]: each["name"] for each in api().items("/v1/datasets")}
         asked = {
             **moment.query,
             "dataset": links.choice(
-                "Dataset", "dataset", names, placeholder="All", width=200, resets=["page"]
+                tr("Dataset"), "dataset", names, placeholder=tr("All"), width=200, resets=["page"]
             ),
             "element": links.text(
-                "Point or section", "element", placeholder="A name, an id, or LINE|START|END", width=340
+                tr("Point or section"),
+                "element",
+                placeholder=tr("Type a name or an id"),
+                width=340,
             ),
         }
-    links.tabs("tab", {"What it said": lambda: _said(asked), "Corrected since": lambda: _corrected(asked)})
+    tabs = {
+        marked("What it said"): lambda: _said(asked),
+        marked("Corrected since"): lambda: _corrected(asked),
+    }
+    links.tabs("tab", tabs)
 
 
 def _said(asked: Json) -> None:
     report = lists.paged("/v1/audit/report", 15, **asked)
+    known = tr("revision {number} of {latest}", number=report["revision"], latest=report["latest_revision"])
     write(
         facts(
-            ("About the day", report["on"]),
-            ("As known at", f"revision {report['revision']} of {report['latest_revision']}"),
-            ("Recorded", words.instant(report["recorded_at"]) or None),
-            ("Points", report["points"]),
-            ("Sections", report["sections"]),
+            (tr("About the day"), formats.day(report["on"])),
+            (tr("As known at"), known),
+            (tr("Recorded"), words.instant(report["recorded_at"]) or None),
+            (tr("Operational points"), report["points"]),
+            (tr("Sections"), report["sections"]),
         )
     )
     if report["notice"]:
-        alert("info", report["notice"])
+        alert("info", translated(report["notice"]))
     write(
         *(
             folded(
@@ -56,7 +67,10 @@ def _said(asked: Json) -> None:
 def _corrected(asked: Json) -> None:
     page = lists.paged("/v1/audit/corrections", **asked)
     if not page["items"]:
-        empty("Nothing about this day has been changed since", "Set “As known at” to an earlier revision.")
+        empty(
+            tr("Nothing about this day has been changed since"),
+            tr("Set “As known at” to an earlier revision."),
+        )
         return
     rows = [
         (
@@ -64,14 +78,14 @@ def _corrected(asked: Json) -> None:
             lines(
                 [
                     words.instant(each["recorded_at"]),
-                    pill("After the day", "warning") if each["retroactive"] else None,
+                    pill(tr("Recorded after the day"), "warning") if each["retroactive"] else None,
                 ]
             ),
             lines([words.who(each), muted(each["comment"] or "")]),
             each["title"],
-            lines(each["summary"][:10]),
+            lines(map(translated, each["summary"][:10])),
         )
         for each in page["items"]
     ]
-    write(table(("Revision", "Recorded", "By", "Element", "What"), rows))
+    write(table((tr("Revision"), tr("Recorded"), tr("By"), tr("Point or section"), tr("What")), rows))
     lists.pager(page)

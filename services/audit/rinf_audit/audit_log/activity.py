@@ -24,9 +24,9 @@ _ROWS_AT_ONCE = 2000
 # The last word of each action that changes what is stored. Every revision is a `revision.record`.
 _CHANGING_VERBS = (
     "acknowledge", "add", "agree", "ask", "cancel", "change", "create", "delete", "disable", "enable",
-    "grant", "hand-over", "import", "issue", "modify", "password", "put", "receive", "record", "remove",
-    "renew", "replace", "resume", "revoke", "rotate", "set", "settle", "skip", "step", "submit", "tie",
-    "withdraw",
+    "grant", "hand-over", "import", "issue", "load", "modify", "password", "put", "receive", "record",
+    "remove", "renew", "replace", "restore", "resume", "revoke", "rotate", "rotate-key", "set", "settle",
+    "skip", "step", "submit", "tie", "withdraw",
 )  # fmt: skip
 
 

@@ -4,27 +4,29 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from rinf_ui import words
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import marked, tr, tr_n
+from rinf_domain.languages.sentences import translated
 from rinf_ui.client import Json
 from rinf_ui.map.colours import Style
 
 STYLES = {"error": Style("#b3261e", 7), "warning": Style("#e69f00", 5)}
 _ROWS = {
-    "point": "Points",
-    "signal": "Signals",
-    "balise_group": "Balise groups",
-    "board": "Boards",
-    **dict.fromkeys(("level_border", "rbc_border", "state_border"), "Borders"),
-    **dict.fromkeys(("switch", "derailer", "buffer_stop"), "Switches, stops"),
-    "level_crossing": "Crossings",
+    "point": marked("Operational points"),
+    "signal": marked("Signals"),
+    "balise_group": marked("Balise groups"),
+    "board": marked("Boards"),
+    **dict.fromkeys(("level_border", "rbc_border", "state_border"), marked("Borders")),
+    **dict.fromkeys(("switch", "derailer", "buffer_stop"), marked("Switches, buffer stops")),
+    "level_crossing": marked("Level crossings"),
 }
-_FINDINGS, _OTHER, _INK = "Findings", "Other", "#31445c"
+_FINDINGS, _OTHER, _INK = marked("Findings"), marked("Other"), "#31445c"
 _SHAPES = {"left": "triangle-left", "right": "triangle-right", None: "circle"}
 
 
 def draw(diagram: Json, faults: Sequence[Json]) -> None:
     rows = [
-        _row(_ROWS.get(mark["kind"], _OTHER), mark, mark["description"], _INK, _SHAPES[mark["faces"]], 60)
+        _row(_ROWS.get(mark["kind"], _OTHER), mark, _described(mark), _INK, _SHAPES[mark["faces"]], 60)
         | {"to": mark["end_distance_km"], "label": mark["label"] if mark["kind"] == "point" else ""}
         for mark in diagram["marks"]
     ]
@@ -32,7 +34,7 @@ def draw(diagram: Json, faults: Sequence[Json]) -> None:
         _row(
             _FINDINGS,
             one,
-            f"{one['subject']}: {one['message']}",
+            f"{translated(one['subject'])}: {translated(one['message'])}",
             STYLES[one["result"]].colour,
             "square" if one["result"] == "error" else "circle",
             170,
@@ -41,21 +43,24 @@ def draw(diagram: Json, faults: Sequence[Json]) -> None:
     )
     order = [
         name
-        for name in dict.fromkeys((_FINDINGS, *_ROWS.values(), _OTHER))
+        for name in dict.fromkeys(map(tr, (_FINDINGS, *_ROWS.values(), _OTHER)))
         if any(r["row"] == name for r in rows)
     ]
     margin_km = (diagram["to_km"] - diagram["from_km"]) / 30
     scale = {"domain": [diagram["from_km"] - margin_km, diagram["to_km"] + margin_km], "nice": False}
-    title = "km along the track. Hold Shift and scroll to zoom; drag to move."
+    title = tr("km along the track")
     x = {"field": "from", "type": "quantitative", "scale": scale, "title": title, "axis": {"grid": False}}
     y = {
         "field": "row",
         "type": "nominal",
         "scale": {"domain": order},
         "title": None,
-        "axis": {"grid": True, "labelLimit": 140},
+        "axis": {"grid": True, "labelLimit": 170},
     }
-    tooltip = [{"field": name} for name in ("What", "Post", "Track")]
+    tooltip = [
+        {"field": field, "title": label}
+        for field, label in (("what", tr("What")), ("post", tr("Kilometre post")), ("track", tr("Track")))
+    ]
     colour, shape, size = (
         {"field": name, "type": "nominal", "scale": None} for name in ("colour", "shape", "size")
     )
@@ -66,7 +71,7 @@ def draw(diagram: Json, faults: Sequence[Json]) -> None:
     }
     layers = [
         {
-            "transform": [{"filter": f"datum.row == '{_FINDINGS}'"}],
+            "transform": [{"filter": {"field": "row", "equal": tr(_FINDINGS)}}],
             "mark": {"type": "rule", "opacity": 0.35, "clip": True},
             "encoding": {"x": x, "color": colour},
         },
@@ -93,13 +98,17 @@ def draw(diagram: Json, faults: Sequence[Json]) -> None:
         },
     ]
     spec = {"data": {"values": rows}, "layer": layers, "height": 60 + 30 * len(order)}
-    st.vega_lite_chart(
-        spec, width="stretch", alt=f"Line diagram with {words.counted(len(faults), 'finding')}"
-    )
+    alt = tr_n("Line diagram with {n} finding", "Line diagram with {n} findings", len(faults))
+    st.vega_lite_chart(spec, width="stretch", alt=alt)
+    st.caption(tr("Hold Shift and scroll to zoom. Drag to move."))
+
+
+def _described(mark: Json) -> str:
+    return str(mark["description"]) if mark["kind"] == "point" else translated(mark["description"])
 
 
 def _row(row: str, placed: Json, what: str, colour: str, shape: str, size: int) -> Json:
-    post = "" if placed["km"] is None else f"km {placed['km']:.3f}"
-    told = {"What": what, "Post": post, "Track": placed["track"] or "all", "label": ""}
+    post = "" if placed["km"] is None else f"km {formats.number(placed['km'], 3)}"
+    told = {"what": what, "post": post, "track": placed["track"] or tr("All tracks"), "label": ""}
     at = placed["distance_km"]
-    return {"row": row, "from": at, "to": at, "colour": colour, "shape": shape, "size": size, **told}
+    return {"row": tr(row), "from": at, "to": at, "colour": colour, "shape": shape, "size": size, **told}
