@@ -1,5 +1,6 @@
 """What the check says."""
 
+from operator import attrgetter
 from typing import Literal
 
 import msgspec
@@ -7,6 +8,7 @@ import msgspec
 from rinf_domain.vehicles.models import Verdict, worst
 
 Owner = Literal["vehicle", "manager"]
+_verdict, _speed_kmh = attrgetter("verdict"), attrgetter("speed_kmh")
 
 
 class Outcome(msgspec.Struct, frozen=True, cache_hash=True, kw_only=True, omit_defaults=True):
@@ -57,5 +59,10 @@ class Check(msgspec.Struct, frozen=True, cache_hash=True):
 
     @classmethod
     def of(cls, outcomes: tuple[Outcome, ...]) -> "Check":
-        speeds = [outcome.speed_kmh for outcome in outcomes if outcome.speed_kmh]
-        return cls(worst({outcome.verdict for outcome in outcomes}), min(speeds, default=None), outcomes)
+        speed_kmh = min(filter(None, map(_speed_kmh, outcomes)), default=None)
+        return cls(worst(set(map(_verdict, outcomes))), speed_kmh, outcomes)
+
+    def followed_by(self, outcomes: tuple[Outcome, ...]) -> "Check":
+        more = Check.of(outcomes)
+        speed_kmh = min(filter(None, (self.speed_kmh, more.speed_kmh)), default=None)
+        return Check(worst((self.verdict, more.verdict)), speed_kmh, self.outcomes + outcomes)

@@ -28,7 +28,7 @@ class PointWay(NamedTuple):
 
     @property
     def rank(self) -> int:
-        return max([_FINE, *(RANK[outcome.verdict] for outcome in self.outcomes)])
+        return max([_FINE, *[RANK[outcome.verdict] for outcome in self.outcomes]])
 
     def has(self, rule: str, verdict: Verdict) -> bool:
         return any(outcome.rule == rule and outcome.verdict is verdict for outcome in self.outcomes)
@@ -84,8 +84,11 @@ def kept_off(ways: Sequence[PointWay], best: PointWay) -> tuple[Outcome, ...]:
     if best.has("track_gauge", Verdict.COMPATIBLE):
         # No switch leads a train onto rails of another gauge.
         ways = [way for way in ways if not way.has("track_gauge", Verdict.INCOMPATIBLE)]
-    worse = dict.fromkeys(one for way in ways for one in way.outcomes if RANK[one.verdict] > best.rank)
-    names = dict.fromkeys(part_name(way.part) for way in ways if way.rank <= best.rank)
+    rank = best.rank
+    worse = dict.fromkeys([one for way in ways for one in way.outcomes if RANK[one.verdict] > rank])
+    if not worse:
+        return ()
+    names = dict.fromkeys(part_name(way.part) for way in ways if way.rank <= rank)
     keep_to = f"{_KEEP_TO} {', '.join(names)}."
     return tuple(
         replace(one, verdict=Verdict.CONDITIONAL, condition=keep_to, to_confirm=bool(one.missing))

@@ -3,7 +3,10 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from functools import partial
+from itertools import chain, compress, count, pairwise, repeat
 from math import inf
+from operator import attrgetter, not_
 
 from msgspec.structs import replace
 
@@ -12,6 +15,7 @@ from rinf_domain.errors import InvalidRequestError
 from rinf_domain.operations.restrictions import RESTRICTIONS
 from rinf_domain.register.snapshot import Snapshot
 from rinf_domain.vehicles.models import Vehicle
+from rinf_route.compatibility.outcomes import Check
 from rinf_route.routing.checks.points import Activity
 from rinf_route.routing.checks.sections import MAX_EMPTY_LINK_KM
 from rinf_route.routing.movements.planning import allowed_path, closures_in_the_way, with_movements
@@ -30,6 +34,10 @@ from rinf_runtime.caches import Recent
 _NO_MINUTES = range(0)
 # A route with less in its way than the usual one is worth naming up to this multiple of its length.
 _NEAREST_DETOUR = 1.5
+_exit, _gauge_mm, _section = attrgetter("exit"), attrgetter("gauge_mm"), attrgetter("section")
+_verdict_of_visit = attrgetter("check.verdict")
+# The same as `Visit(*fields)`, in a fifth of the time.
+_visit_of: Callable[[tuple[int, str, Check | None]], Visit] = partial(tuple.__new__, Visit)
 
 
 class Planner:
@@ -111,9 +119,11 @@ class Planner:
     def _add_usual(self, plan: RoutePlan, graph: RoutingGraph, search: "_Search") -> None:
         terms = TrainTerms(any_direction=graph.judge.terms.any_direction)
         anyone = self.graph(plan.network, terms, fastest=graph.fastest)
-        if not (path := _Search(anyone, plan.query, self.one_off).path()):
+        # No route for one vehicle is shorter than the shortest for any.
+        within_km = (plan.length_km or 0) + 1 if plan.found and not graph.fastest else inf
+        if not (path := _Search(anyone, plan.query, self.one_off).path(within_km)):
             return
-        if plan.found and [p.section.key for p in path] == [p.section.key for p in plan.passages]:
+        if plan.found and list(map(_section, path)) == list(map(_section, plan.passages)):
             return
         usual = search.along(judged_along(graph, path), found=False)
         # Equally short routes differ too, and so do the fastest for trains of different speeds.
@@ -177,23 +187,32 @@ def visits_of(
     `passed` keeps checks between calls, and belongs to this judge and network alone.
     """
     last, halts = len(points) - 1, {*query.stops, *query.stabling}
-    for place, point in enumerate(points):
-        between = None
-        if passed is not None and 0 < place < last and point.id not in halts:
-            between = passages[place - 1], passages[place]
-            if (known := passed.get(between)) is not None:
-                yield Visit(place, "pass", known)
-                continue
+
+    def at(place: int) -> list[Visit]:
+        point = points[place]
         activities: list[Activity] = ["stop" if place in (0, last) or point.id in query.stops else "pass"]
         if point.id in query.stabling:
             activities.append("stabling")
         gauge_mm = gauges_mm[max(place - 1, 0)] if gauges_mm else None
-        met, datasets = network.restrictions_at(point), datasets_beside(passages, place)
-        for activity in activities:
-            check = judge.visit(network.snapshot, point, network.day, activity, gauge_mm, met, datasets)
-            if passed is not None and between:
-                passed[between] = check
-            yield Visit(place, activity, check)
+        facts = gauge_mm, network.restrictions_at(point), datasets_beside(passages, place)
+        return [
+            Visit(place, one, judge.visit(network.snapshot, point, network.day, one, *facts))
+            for one in activities
+        ]
+
+    if passed is None or last < 1:
+        return chain.from_iterable(map(at, range(last + 1)))
+    between = list(pairwise(passages))
+    checks = list(map(passed.get, between))
+    visits = list(map(_visit_of, zip(count(1), repeat("pass"), checks)))
+    halting = {place for place in range(1, last) if points[place].id in halts} if halts else set()
+    unknown = compress(count(1), map(not_, checks))
+    # From the end, since a halt can put two visits in the place of one.
+    for place in sorted(halting.union(unknown), reverse=True):
+        visits[place - 1 : place] = found = at(place)
+        if place not in halting:
+            passed[between[place - 1]] = found[0].check
+    return chain(at(0), visits, at(last))
 
 
 def _is_nearer(other: RoutePlan, usual: RoutePlan) -> bool:
@@ -218,8 +237,14 @@ class _Search:
         # The sections that a point at their end bars, by key.
         self._barred: dict[str, float] = {}
 
-    def path(self) -> list[SectionTraversal] | None:
-        path = self._graph.search(self.waypoints, self._query.avoid, dearer=self._barred, plain=self._plain)
+    def path(self, likely_within: float = inf) -> list[SectionTraversal] | None:
+        path = self._graph.search(
+            self.waypoints,
+            self._query.avoid,
+            dearer=self._barred,
+            plain=self._plain,
+            likely_within=likely_within,
+        )
         return allowed_path(self._graph, self._query, self.waypoints, self._barred, path)
 
     def best(self, others: int, nearest: bool = True) -> RoutePlan:
@@ -252,8 +277,8 @@ class _Search:
 
     def along(self, path: list[SectionTraversal], *, found: bool) -> RoutePlan:
         query, network, judge = self._query, self._network, self._graph.judge
-        points = [network.point(query.origin), *(network.point(passage.exit) for passage in path)]
-        gauges_mm, passed = [passage.gauge_mm for passage in path], self._graph.points_passed
+        points = network.points([query.origin, *map(_exit, path)])
+        gauges_mm, passed = list(map(_gauge_mm, path)), self._graph.points_passed
         visits = visits_of(judge, query, network, points, gauges_mm, path, passed) if judge.checker else ()
         return with_movements(
             RoutePlan(query, self._vehicle, network, found, path, points, list(visits)), judge
@@ -262,6 +287,8 @@ class _Search:
     def barred(self, plan: RoutePlan) -> set[str]:
         """The keys of sections at the points that the train may not pass, some of the plan's among them."""
         judge, network, keys = self._graph.judge, self._network, set[str]()
+        if not any(map(judge.bars, set(map(_verdict_of_visit, plan.visits)))):
+            return keys
         for place, activity, check in plan.visits:
             if activity == "pass" and judge.bars(check.verdict):
                 point, beside = plan.points[place], plan.passages[place - 1 : place + 1]

@@ -28,7 +28,7 @@ class Visit(NamedTuple):
 def datasets_beside(passages: Sequence[SectionTraversal], place: int) -> tuple[str, ...]:
     """Those of the sections by which the train comes to a point and leaves it."""
     beside = passages[max(place - 1, 0) : place + 1]
-    return tuple(sorted({dataset for passage in beside for dataset in passage.section.datasets}))
+    return tuple(sorted({dataset for passage in beside for dataset, _ in passage.section.declarations}))
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """Chooses a train's track over a section, given its direction, the rules and the restrictions."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache, partial
@@ -11,10 +11,10 @@ from msgspec import structs
 from rinf_domain.catalogue.obligations import NetworkUse
 from rinf_domain.operations.lineside import LinesideItem
 from rinf_domain.operations.restrictions import Restriction
-from rinf_domain.register.elements import POINT_TAG, on_day, part_id, point_key
+from rinf_domain.register.elements import POINT_TAG, part_id, point_key
 from rinf_domain.register.nodes import Node
 from rinf_domain.register.snapshot import Snapshot
-from rinf_domain.register.validity import ALWAYS, Period, stretches
+from rinf_domain.register.validity import Period
 from rinf_domain.vehicles.models import RANK, Vehicle, Verdict, worst
 from rinf_route.compatibility import Checker
 from rinf_route.compatibility.outcomes import Check, Outcome
@@ -31,9 +31,10 @@ from rinf_route.routing.network.borders import borders_of
 from rinf_route.routing.network.datasets import facts_on, member_state_code
 from rinf_route.routing.network.kilometres import kilometres_rise
 from rinf_route.routing.network.lineside import limiting_items
+from rinf_route.routing.network.offered_tracks import OfferedTrack, offer_of
 from rinf_route.routing.network.points import Point
-from rinf_route.routing.network.sections import Section, inner_periods, is_link
-from rinf_route.routing.network.track_properties import facts_of, runs
+from rinf_route.routing.network.sections import Section
+from rinf_route.routing.network.track_properties import facts_of
 from rinf_route.routing.traversal import ANY_VEHICLE, Barrier, SectionTraversal
 
 _NOTHING = Check(Verdict.NOT_APPLICABLE, None, ())
@@ -106,8 +107,7 @@ class TrackChooser:
         self.at_point = lru_cache(maxsize=32_768)(self.check_point)
         # A point is mostly declared the same on another day, and at another revision.
         self._declared = lru_cache(maxsize=32_768)(check_declarations)
-        # Most tracks have the same outcomes as some other, and then share one tuple.
-        self._shared = lru_cache(maxsize=16_384)(lambda outcomes: outcomes)
+        self._area_of_use = lru_cache(maxsize=256)(self._away_from_borders)
 
     def passage(
         self,
@@ -121,12 +121,9 @@ class TrackChooser:
 
         Without the `snapshot`, all that only the rest of the register could tell counts as the worst.
         """
-        holds = ALWAYS
-        for _, node in section.declarations:
-            holds = holds.within(_unchanged_around(inner_periods(node), day))
+        holds, declarations = offer_of(section, day, forward, self.terms.any_direction)
         run = _Run(section, day, forward, gauge_mm, snapshot, holds)
-        best = (min(self._choices(run, *declared), key=_badness) for declared in section.declarations)
-        return _worse_reading(best)
+        return _worse_reading([_best(self._choices(run, tracks)) for tracks in declarations])
 
     def on_other_tracks(
         self, passage: SectionTraversal, day: date, snapshot: Snapshot
@@ -135,7 +132,8 @@ class TrackChooser:
         section = passage.section
         run = _Run(section, day, passage.forward, passage.gauge_mm, snapshot, passage.holds)
         each: dict[str | None, list[SectionTraversal]] = {}
-        for choice in (one for declared in section.declarations for one in self._choices(run, *declared)):
+        offer = offer_of(section, day, passage.forward, self.terms.any_direction)
+        for choice in (one for tracks in offer.declarations for one in self._choices(run, tracks)):
             each.setdefault(choice.track_id, []).append(choice)
         each.pop(passage.track_id, None)
         in_all = (found for found in each.values() if len(found) == len(section.declarations))
@@ -157,7 +155,7 @@ class TrackChooser:
         """A point, for a train that comes and goes by sections of these datasets."""
         if self.checker is None:
             return _NOTHING
-        facts = tuple((dataset, facts_on(snapshot, dataset, day)) for dataset, _ in point.declarations)
+        facts = tuple([(dataset, facts_on(snapshot, dataset, day)) for dataset, _ in point.declarations])
         signals = limiting_items(snapshot, point_key(point.id), day) if activity == "stop" else ()
         return self.at_point(point, day, activity, gauge_mm, met, datasets, facts, signals)
 
@@ -175,114 +173,115 @@ class TrackChooser:
         """`met` are the point's restrictions. Only the declarations that hold for the `datasets` count."""
         if self.checker is None:
             return _NOTHING
-        networks = dict(facts)
-        met, signals = point.held_for(met, datasets, day), point.held_for(signals, datasets, day)
-        declarations = [
-            PointDeclaration(
-                name, node, networks.get(name) or NetworkUse(member_state_code(name)), met, signals
-            )
-            for name, node in point.declarations_for(datasets, day) or [("", Node(POINT_TAG))]
-        ]
+        declarations = _declarations(point, day, tuple(met), tuple(datasets), tuple(facts), tuple(signals))
         # A changeover facility has both gauges, whichever its tracks are declared with.
-        gauge_mm = None if point.changes_gauge else gauge_mm
-        return self._declared(self.checker, tuple(declarations), activity, gauge_mm)
+        gauge_mm = None if gauge_mm is None or point.changes_gauge else gauge_mm
+        return self._declared(self.checker, declarations, activity, gauge_mm)
 
-    def _choices(self, run: _Run, dataset: str, node: Node) -> Iterator[SectionTraversal]:
-        """One for each track. Tracks with no id cannot be told to be the same."""
-        for namesakes in _offered(node, run.day, None if self.terms.any_direction else run.forward):
-            yield _worse_reading(self._over(run, dataset, node, track) for track in namesakes)
+    def _choices(self, run: _Run, tracks: list[list[OfferedTrack]]) -> list[SectionTraversal]:
+        """One for each track."""
+        return [_worse_reading([self._over(run, one) for one in namesakes]) for namesakes in tracks]
 
-    def _over(self, run: _Run, dataset: str, node: Node, track: Node | None) -> SectionTraversal:
+    def _over(self, run: _Run, offered: OfferedTrack) -> SectionTraversal:
         section, forward = run.section, run.forward
-        met = _met(section, track, forward)
-        check = self._check(run, dataset, node, track, met)
-        own = self._way(node, track, forward, self._in_station(section, node))
-        own += tuple(_imposed(restriction, section, check.speed_kmh) for restriction in met)
-        if track is not None and section.restrictions:
-            own += _unplaced(section, forward)
+        check = self._check(run, offered)
+        own = () if offered.normal else self._way(offered, self._in_station(section, offered))
+        if section.restrictions:
+            own += tuple(_imposed(one, section, check.speed_kmh) for one in offered.restrictions)
+            own += () if offered.track is None else _unplaced(section, forward)
         verdict = worst([check.verdict, *(o.verdict for o in own)]) if own else check.verdict
-        if _OTHER_WAY in own or _NO_TRACK_IN_FORCE in own:
+        if own and (_OTHER_WAY in own or _NO_TRACK_IN_FORCE in own):
             barrier = Barrier.TRACK
-        elif any(outcome.verdict is Verdict.INCOMPATIBLE for outcome in own):
+        elif own and any(outcome.verdict is Verdict.INCOMPATIBLE for outcome in own):
             barrier = Barrier.CLOSURE
         else:
             barrier = Barrier.VEHICLE if self.bars(verdict) else Barrier.NONE
         return SectionTraversal(
             section=section,
             forward=forward,
-            dataset=dataset,
-            track=track,
-            link=is_link(node),
+            dataset=offered.dataset,
+            track=offered.track,
+            link=offered.link,
             gauge_mm=run.gauge_mm,
             verdict=verdict,
-            outcomes=self._shared(own + check.outcomes),
+            outcomes=own + check.outcomes,
             speed_kmh=check.speed_kmh,
-            restrictions=met,
+            restrictions=offered.restrictions,
             barrier=barrier,
             holds=run.holds,
         )
 
-    def _in_station(self, section: Section, node: Node) -> bool:
+    def _in_station(self, section: Section, offered: OfferedTrack) -> bool:
         """Whether it is a link that is short enough to need no values."""
         length_km = section.distance_km
-        return is_link(node) and length_km is not None and length_km <= self._max_empty_link_km
+        return offered.link and length_km is not None and length_km <= self._max_empty_link_km
 
-    def _check(
-        self, run: _Run, dataset: str, node: Node, track: Node | None, met: Sequence[Restriction]
-    ) -> Check:
+    def _check(self, run: _Run, offered: OfferedTrack) -> Check:
+        track, items, state = offered.track, offered.lineside, offered.state
         if self.checker is None:
             return Check(Verdict.NOT_APPLICABLE, None if track is None else facts_of(track).max_speed_kmh, ())
         section, snapshot, train = run.section, run.snapshot, self.checker.whole
-        state, name = member_state_code(dataset), None if track is None else part_id(track)
-        items = [item for item in section.lineside if item.concerns(name, forward=run.forward)]
-        more = train_length(train, items) + area_of_use(
-            train, state, lambda: borders_of(snapshot).bordering_states(section.key) if snapshot else set()
-        )
+        more = self._area_of_use(state)
+        if more and more[0].verdict is not Verdict.COMPATIBLE and snapshot:
+            more = area_of_use(train, state, lambda: borders_of(snapshot).bordering_states(section.key))
+        if items:
+            more = train_length(train, items) + more
         check = _NOTHING
         if track is not None:
+            met = offered.restrictions
             judged = partial(
                 self.checker.track,
                 forward=run.forward,
                 gauge_mm=run.gauge_mm,
-                etcs_out=any(restriction.kind == "etcs_outage" for restriction in met),
-                network=facts_on(snapshot, dataset, run.day) if snapshot else NetworkUse(state),
+                etcs_out=bool(met) and any(restriction.kind == "etcs_outage" for restriction in met),
+                network=facts_on(snapshot, offered.dataset, run.day) if snapshot else NetworkUse(state),
             )
-            rising = kilometres_rise(snapshot, node, run.day, name) if snapshot else None
-            check = judged(track, link=is_link(node), kilometres_rise=rising)
-            if not check.outcomes and not self._in_station(section, node):
+            rising = kilometres_rise(snapshot, offered.node, run.day, offered.name) if snapshot else None
+            check = judged(track, link=offered.link, kilometres_rise=rising)
+            if not check.outcomes and not self._in_station(section, offered):
                 more += (long_link(section.distance_km, self._max_empty_link_km, judged(track)),)
-            check = with_lineside_gradients(check, track, items, partial(judged, kilometres_rise=True))
-        return Check.of(check.outcomes + more) if more else check
+            if items:
+                check = with_lineside_gradients(check, track, items, partial(judged, kilometres_rise=True))
+        return check.followed_by(more) if more else check
 
-    def _way(self, section: Node, track: Node | None, forward: bool, in_station: bool) -> tuple[Outcome, ...]:
-        if track is None:
-            if section.child("SOLTrack"):
+    def _away_from_borders(self, state: str | None) -> tuple[Outcome, ...]:
+        return area_of_use(self.checker.whole, state, set) if self.checker else ()
+
+    def _way(self, offered: OfferedTrack, in_station: bool) -> tuple[Outcome, ...]:
+        """For a track that is not known to run this way."""
+        if offered.track is None:
+            if offered.node.child("SOLTrack"):
                 return (_NO_TRACK_IN_FORCE,)
             return () if in_station else (_NO_TRACK_DECLARED,)
-        normal = runs(track, forward=forward)
-        if normal is None:
+        if offered.normal is None:
             return () if in_station else (_NO_DIRECTION,)
-        return () if normal else (_AGAINST if self.terms.any_direction else _OTHER_WAY,)
+        return (_AGAINST if self.terms.any_direction else _OTHER_WAY,)
 
 
 @lru_cache(maxsize=65_536)
-def _offered(section: Node, day: date, forward: bool | None) -> list[list[Node | None]]:
-    """The declarations of each track. Any track beats one that runs the other way, so that is left out."""
-    tracks = (on_day(section, day) if inner_periods(section) else section).all("SOLTrack")
-    declared: dict[str | int, list[Node | None]] = {} if tracks else {0: [None]}
-    for place, track in enumerate(tracks):
-        declared.setdefault(part_id(track) or place, []).append(track)
-    offered = list(declared.values())
-    return [same for same in offered if forward is None or not _any_other_way(same, forward)] or offered
+def _declarations(
+    point: Point,
+    day: date,
+    met: tuple[Restriction, ...],
+    datasets: tuple[str, ...],
+    facts: tuple[tuple[str, NetworkUse], ...],
+    signals: tuple[LinesideItem, ...],
+) -> tuple[PointDeclaration, ...]:
+    networks = dict(facts)
+    met, signals = point.held_for(met, datasets, day), point.held_for(signals, datasets, day)
+    return tuple(
+        PointDeclaration(name, node, networks.get(name) or NetworkUse(member_state_code(name)), met, signals)
+        for name, node in point.declarations_for(datasets, day) or [("", Node(POINT_TAG))]
+    )
 
 
-def _any_other_way(tracks: Iterable[Node | None], forward: bool) -> bool:
-    return any(track is not None and runs(track, forward=forward) is False for track in tracks)
+def _best(choices: list[SectionTraversal]) -> SectionTraversal:
+    return choices[0] if len(choices) == 1 else min(choices, key=_badness)
 
 
-def _worse_reading(readings: Iterable[SectionTraversal]) -> SectionTraversal:
+def _worse_reading(readings: list[SectionTraversal]) -> SectionTraversal:
     """Of declarations of one thing: the worst, with the conditions and the lowest speed of all."""
-    if len(readings := list(readings)) == 1:
+    if len(readings) == 1:
         return readings[0]
     first, *others = sorted(readings, key=_badness, reverse=True)
     faults = (o for other in others for o in other.outcomes if RANK[o.verdict] > RANK[Verdict.COMPATIBLE])
@@ -292,14 +291,6 @@ def _worse_reading(readings: Iterable[SectionTraversal]) -> SectionTraversal:
         speed_kmh=min(filter(None, (one.speed_kmh for one in (first, *others))), default=None),
         restrictions=tuple(dict.fromkeys(r for one in (first, *others) for r in one.restrictions)),
     )
-
-
-def _met(section: Section, track: Node | None, forward: bool) -> tuple[Restriction, ...]:
-    if not section.restrictions:
-        return ()
-    track_id = None if track is None else part_id(track)
-    # The register does not say which track of a point a running track leads to.
-    return tuple(r for r in section.restrictions if r.point or r.concerns(track_id, forward=forward))
 
 
 def _unplaced(section: Section, forward: bool) -> tuple[Outcome, ...]:
@@ -333,8 +324,3 @@ def _badness(passage: SectionTraversal) -> tuple[int, int, bool, float]:
     # Where both tracks are unknown, the verdict does not tell that one of them runs the other way.
     against = bool(passage.outcomes) and passage.outcomes[0] is _AGAINST
     return passage.barrier, RANK[passage.verdict], against, -(passage.lowest_speed_kmh or 0)
-
-
-@lru_cache(maxsize=4096)
-def _unchanged_around(periods: frozenset[Period], day: date) -> Period:
-    return next(stretch for stretch in stretches(p for p in periods if not p.empty) if stretch.covers(day))

@@ -1,8 +1,9 @@
 """A train's passage over one section: the track that it takes, and what the rules say of that."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import lru_cache
 
 from rinf_domain.operations.lineside import LinesideItem
 from rinf_domain.operations.restrictions import Restriction
@@ -16,6 +17,7 @@ from rinf_route.routing.network.sections import Section
 ANY_VEHICLE = "any vehicle"
 # No equipment added to the vehicle and no word of the manager's helps against these.
 _FUNDAMENTAL_RULES = frozenset({"track_gauge", "energy_supply"})
+_track_id = lru_cache(maxsize=131_072)(part_id)
 
 
 class Barrier(IntEnum):
@@ -49,18 +51,17 @@ class SectionTraversal:
     barrier: Barrier
     # The days on which the same tracks and tunnels are in force.
     holds: Period
+    # The ids of the points at which the train enters the section and leaves it.
+    entry: str = field(init=False)
+    exit: str = field(init=False)
 
-    @property
-    def entry(self) -> str:
-        return self.section.id.start if self.forward else self.section.id.end
-
-    @property
-    def exit(self) -> str:
-        return self.section.id.end if self.forward else self.section.id.start
+    def __post_init__(self) -> None:
+        _, start, end = self.section.id
+        self.entry, self.exit = (start, end) if self.forward else (end, start)
 
     @property
     def track_id(self) -> str | None:
-        return None if self.track is None else part_id(self.track)
+        return None if self.track is None else _track_id(self.track)
 
     @property
     def lineside(self) -> tuple[LinesideItem, ...]:

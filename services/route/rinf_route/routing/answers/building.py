@@ -1,33 +1,26 @@
 """From a plan to its answer."""
 
 from functools import lru_cache
-from itertools import accumulate, repeat
+from itertools import accumulate, chain, repeat
+from operator import attrgetter
 
 from msgspec.structs import replace
 
 from rinf_domain.operations.shapes.in_force import credits_of
-from rinf_domain.operations.shapes.models import SectionShape
 from rinf_domain.ownership.organisations import Organisation, organisation
-from rinf_domain.query.geometry import Atlas
-from rinf_domain.register.elements import Position
-from rinf_domain.register.nodes import Node
 from rinf_route.compatibility.outcomes import Check
 from rinf_route.compatibility.point_tracks import parts_used
 from rinf_route.routing.answers.headline import headline
-from rinf_route.routing.answers.models import PointCheck, RouteAnswer, RoutePoint, RouteSection
+from rinf_route.routing.answers.models import PointCheck, RouteAnswer, RoutePoint
 from rinf_route.routing.answers.report import report
-from rinf_route.routing.answers.shapes import route_shapes
-from rinf_route.routing.answers.summary import summary
-from rinf_route.routing.answers.warnings import warnings
+from rinf_route.routing.answers.section_parts import RouteParts, route_parts
+from rinf_route.routing.answers.summary import summed
+from rinf_route.routing.answers.warnings import other_warnings, reversal_warnings
 from rinf_route.routing.checks.points import Activity
 from rinf_route.routing.movements.answers import connections_words, route_movements
-from rinf_route.routing.network.points import Point
-from rinf_route.routing.network.track_properties import TrackProperties, facts_of
 from rinf_route.routing.plans import RoutePlan
-from rinf_route.routing.speeds.permitted import lowest_speeds_kmh
-from rinf_route.routing.traversal import SectionTraversal
 
-_NO_FACTS = TrackProperties()
+_manager = attrgetter("manager")
 
 
 def answer(plan: RoutePlan, *, detail: bool = False) -> RouteAnswer:
@@ -43,7 +36,7 @@ def answer(plan: RoutePlan, *, detail: bool = False) -> RouteAnswer:
 def _managers(plan: RoutePlan, result: RouteAnswer) -> list[Organisation]:
     """In running order."""
     routes = filter(None, (result, result.nearest, result.usual))
-    codes = [section.manager for one in routes for section in one.sections]
+    codes = [code for one in routes for code in dict.fromkeys(map(_manager, one.sections))]
     if found := result.report:
         codes += (code for cause in (*found.to_confirm, *found.unknown) for code in cause.managers)
     return [organisation(plan.network.snapshot, code) for code in dict.fromkeys(codes) if code]
@@ -70,28 +63,28 @@ def _described(plan: RoutePlan, detail: bool) -> RouteAnswer:
         result.notice = f"There is no route. The report shows what is in the way of the {which} one."
     if not plan.points:
         return result
-    passages, judged = plan.passages, plan.vehicle is not None
-    speeds_kmh = lowest_speeds_kmh(plan.network.snapshot, plan.day, plan.points, passages, plan.vehicle)
-    shapes = route_shapes(plan)
-    sections = list(map(_section, passages, plan.points, plan.points[1:], repeat(judged), speeds_kmh, shapes))
-    result.shape_credits = credits_of(shapes)
+    parts = route_parts(plan)
+    result.shape_credits = credits_of(filter(None, parts.shapes))
+    result.points, result.sections = _points(plan, parts, detail), list(parts.sections)
     if detail:
-        sections = [replace(s, outcomes=p.outcomes) for s, p in zip(sections, passages, strict=True)]
-    result.points, result.sections = _points(plan, detail), sections
-    result.length_estimated = any(section.length_km is None for section in sections)
-    result.summary = summary(passages, sections)
-    result.report = report(plan, result.points)
-    result.warnings = warnings(plan, shapes)
+        both = zip(parts.sections, plan.passages, strict=True)
+        result.sections = [replace(section, outcomes=passage.outcomes) for section, passage in both]
+    result.summary = summed(parts.summed)
+    result.report = report(plan, result.points, parts.digests)
+    result.warnings = reversal_warnings(plan, parts.shapes, parts.headings)
+    if any(parts.notable) or not plan.passages:
+        result.length_estimated = any(section.length_km is None for section in parts.sections)
+        result.warnings += other_warnings(plan)
     result.connections, result.movements = connections_words(plan), route_movements(plan)
-    result.restrictions = list(dict.fromkeys(r for passage in passages for r in passage.restrictions))
+    result.restrictions = list(dict.fromkeys(chain.from_iterable(parts.restrictions)))
     return result
 
 
-def _points(plan: RoutePlan, detail: bool) -> list[RoutePoint]:
-    distances = accumulate((passage.section.distance_km or 0.0 for passage in plan.passages), initial=0.0)
+def _points(plan: RoutePlan, parts: RouteParts, detail: bool) -> list[RoutePoint]:
+    distances_km = map(round, accumulate(parts.distances_km, initial=0.0), repeat(3))
     points = [
-        RoutePoint(point.id, point.name, point.longitude, point.latitude, round(distance_km, 3))
-        for point, distance_km in zip(plan.points, distances, strict=True)
+        RoutePoint(point.id, point.name, point.longitude, point.latitude, distance_km)
+        for point, distance_km in zip(plan.points, distances_km, strict=True)
     ]
     for place, activity, check in plan.visits:
         if check.outcomes:
@@ -102,43 +95,3 @@ def _points(plan: RoutePlan, detail: bool) -> list[RoutePoint]:
 @lru_cache(maxsize=65_536)
 def _point_check(activity: Activity, check: Check, detail: bool) -> PointCheck:
     return PointCheck(activity, check.verdict, parts_used(check), check.outcomes if detail else None)
-
-
-@lru_cache(maxsize=65_536)
-def _line(section: Node, entry: Point, leaving: Point) -> tuple[Position, ...]:
-    return Atlas(entry.records + leaving.records, entry.day).line(section)
-
-
-@lru_cache(maxsize=65_536)
-def _section(
-    passage: SectionTraversal,
-    entry: Point,
-    leaving: Point,
-    judged: bool,
-    speed_kmh: float | None,
-    shape: SectionShape | None,
-) -> RouteSection:
-    section = passage.section
-    line = shape.outline if shape else _line(section.declarations[0][1], entry, leaving)
-    return RouteSection(
-        key=section.key,
-        dataset=passage.dataset,
-        manager=section.manager,
-        line=section.id.line,
-        start=section.id.start,
-        end=section.id.end,
-        origin=entry.id,
-        destination=leaving.id,
-        from_name=entry.name,
-        to_name=leaving.name,
-        length_km=section.length_km,
-        link=passage.link,
-        track=passage.track_id,
-        gauge_mm=passage.gauge_mm,
-        properties=_NO_FACTS if passage.track is None else facts_of(passage.track),
-        permitted_speed_kmh=speed_kmh,
-        verdict=passage.verdict if judged else None,
-        blocked=bool(passage.barrier),
-        restrictions=tuple(restriction.id or "" for restriction in passage.restrictions),
-        coordinates=line[:: 1 if passage.forward else -1] if len(line) > 1 else (),
-    )

@@ -87,7 +87,7 @@ class RouteSummary(msgspec.Struct, frozen=True, kw_only=True):
     links: int
 
 
-class Stretch(msgspec.Struct, frozen=True):
+class Stretch(msgspec.Struct, frozen=True, gc=False):
     """Sections in a row that share a cause, or one point."""
 
     origin: str = msgspec.field(name="from")

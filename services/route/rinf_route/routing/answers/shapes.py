@@ -7,6 +7,8 @@ from weakref import WeakKeyDictionary, ref
 from rinf_domain.operations.shapes.in_force import shape_of
 from rinf_domain.operations.shapes.lines import ShapeLine, heading_from
 from rinf_domain.operations.shapes.models import SectionShape
+from rinf_domain.register.elements import part_id
+from rinf_domain.register.nodes import Node
 from rinf_domain.register.snapshot import Snapshot
 from rinf_route.routing.plans import RoutePlan
 from rinf_route.routing.traversal import SectionTraversal
@@ -16,17 +18,19 @@ _MOST_KEPT, _MOST_DAYS = 65_536, 8
 _HEADING_KM = 0.15
 
 
-class _DayShapes(dict[SectionTraversal, SectionShape | None]):
+class _DayShapes(dict[tuple[str, Node, Node | None], SectionShape | None]):
+    """By the dataset, its declaration of the section, and the track. They are the same for every vehicle."""
+
     def __init__(self, snapshot: Snapshot, day: date) -> None:
         self._snapshot, self._day = ref(snapshot), day
 
-    def __missing__(self, passage: SectionTraversal) -> SectionShape | None:
+    def __missing__(self, key: tuple[str, Node, Node | None]) -> SectionShape | None:
         if len(self) > _MOST_KEPT:
             self.clear()
-        snapshot, declarations = self._snapshot(), passage.section.declarations
+        snapshot, (dataset, section, track) = self._snapshot(), key
         assert snapshot is not None
-        dataset, section = next((one for one in declarations if one[0] == passage.dataset), declarations[0])
-        self[passage] = found = shape_of(snapshot, dataset, section, self._day, passage.track_id)
+        track_id = None if track is None else part_id(track)
+        self[key] = found = shape_of(snapshot, dataset, section, self._day, track_id)
         return found
 
 
@@ -40,7 +44,15 @@ def route_shapes(plan: RoutePlan) -> list[SectionShape | None]:
         if len(days) >= _MOST_DAYS:
             days.clear()
         known = days[plan.day] = _DayShapes(plan.network.snapshot, plan.day)
-    return list(map(known.__getitem__, plan.passages))
+    return [known[*_declared(passage), passage.track] for passage in plan.passages]
+
+
+def _declared(passage: SectionTraversal) -> tuple[str, Node]:
+    declarations = passage.section.declarations
+    for declared in declarations:
+        if declared[0] == passage.dataset:
+            return declared
+    return declarations[0]
 
 
 def as_run(line: ShapeLine, passage: SectionTraversal) -> ShapeLine:

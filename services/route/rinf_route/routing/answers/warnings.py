@@ -10,7 +10,7 @@ from rinf_domain.register.elements import point_key
 from rinf_route.routing.answers.models import RouteWarning
 from rinf_route.routing.answers.shapes import end_headings, route_shapes
 from rinf_route.routing.movements.answers import reversal_texts
-from rinf_route.routing.movements.declared_connections import unconnected_texts
+from rinf_route.routing.movements.declared_connections import declares_connections, unconnected_texts
 from rinf_route.routing.network.points import Point, offset_km
 from rinf_route.routing.plans import RoutePlan
 from rinf_route.routing.traversal import SectionTraversal
@@ -23,15 +23,33 @@ _LEAST_KM = 0.25
 
 
 def warnings(plan: RoutePlan, shapes: Sequence[SectionShape | None] | None = None) -> list[RouteWarning]:
-    found = list(_reversals(plan.passages, plan.points))
-    if any(shapes := shapes or route_shapes(plan)):
+    headings = list(map(heading, plan.points, plan.points[1:]))
+    return reversal_warnings(plan, shapes or route_shapes(plan), headings) + other_warnings(plan)
+
+
+def reversal_warnings(
+    plan: RoutePlan, shapes: Sequence[SectionShape | None], headings: Sequence[complex | None]
+) -> list[RouteWarning]:
+    found = list(_reversals(plan.passages, plan.points, headings))
+    if any(shapes):
         found = _by_shapes(plan, shapes, found)
     if plan.movements:
         # A layout knows what the course of the line only suggests.
         known = {point_key(plan.points[place].id) for place in plan.movements}
         found = [warning for warning in found if warning.element not in known]
         found[:0] = (RouteWarning("reversal", point_key(at), text) for at, text in reversal_texts(plan))
-    found.extend(RouteWarning("no-connection", point_key(at), text) for at, text in unconnected_texts(plan))
+    return found
+
+
+def may_be_warned_of(passage: SectionTraversal, entry: Point, leaving: Point) -> bool:
+    """A route with no such passage has no `other_warnings`."""
+    measured = passage.section.length_km or _empty_link(passage)
+    usual = measured and passage.gauge_mm is None and entry.declarations and leaving.declarations
+    return not usual or declares_connections(passage)
+
+
+def other_warnings(plan: RoutePlan) -> list[RouteWarning]:
+    found = [RouteWarning("no-connection", point_key(at), text) for at, text in unconnected_texts(plan)]
     found.extend(_of_length(p) for p in plan.passages if not (p.section.length_km or _empty_link(p)))
     for (one, other), point in zip(pairwise(plan.passages), plan.points[1:], strict=False):
         if one.gauge_mm != other.gauge_mm:
@@ -59,25 +77,27 @@ def _of_length(passage: SectionTraversal) -> RouteWarning:
     return RouteWarning("length-missing", section.key, f"{name} has no length that can be read. {counted}.")
 
 
-def _reversals(passages: Sequence[SectionTraversal], points: Sequence[Point]) -> Iterator[RouteWarning]:
+def _reversals(
+    passages: Sequence[SectionTraversal], points: Sequence[Point], headings: Sequence[complex | None]
+) -> Iterator[RouteWarning]:
     before = None
-    for place, heading in enumerate(map(_heading, points, points[1:])):
-        point = points[place]
+    for place, now in enumerate(headings):
         if place and points[place - 1] is points[place + 1]:
+            point = points[place]
             text = f"The train reverses at {point}: it leaves towards the point that it came from."
             yield RouteWarning("reversal", point_key(point.id), text)
-        elif before and heading:
-            cosine = (heading * before.conjugate()).real
+        elif before and now:
+            cosine = (now * before.conjugate()).real
             # A line that doubles back, as in the mountains, needs no reversal.
             if (
                 cosine < _REVERSAL_COSINE
                 and passages[place - 1].section.id.line != passages[place].section.id.line
             ):
-                degrees = math.degrees(math.acos(max(cosine, -1)))
+                point, degrees = points[place], math.degrees(math.acos(max(cosine, -1)))
                 text = f"The train may have to reverse at {point}: the route turns by {degrees:.0f}° there."
                 yield RouteWarning("reversal", point_key(point.id), text)
-        if heading != 0:
-            before = heading
+        if now != 0:
+            before = now
 
 
 def _by_shapes(
@@ -112,7 +132,7 @@ def _by_shapes(
 
 
 @lru_cache(maxsize=65_536)
-def _heading(origin: Point, target: Point) -> complex | None:
+def heading(origin: Point, target: Point) -> complex | None:
     """Of length 1; 0 where the points are too near to tell, and None where one has no coordinates."""
     if not (origin.position and target.position):
         return None

@@ -34,6 +34,8 @@ def check_declarations(
     checker: Checker, declarations: Sequence[PointDeclaration], activity: Activity, gauge_mm: int | None
 ) -> Check:
     """Each is judged by itself, and the worst counts. For stabling, any manager's siding will do."""
+    if len(declarations) == 1 and activity != "stabling":
+        return _once_each(_outcomes(checker, declarations[0], activity, gauge_mm))
     by_dataset: dict[str, list[Outcome]] = {}
     is_shared = len({declared.dataset for declared in declarations}) > 1
     for declared in declarations:

@@ -33,6 +33,10 @@ def unconnected_texts(plan: RoutePlan) -> Iterator[tuple[str, str]]:
             yield point.id, text
 
 
+def declares_connections(passage: SectionTraversal) -> bool:
+    return bool(_connections(passage.track))
+
+
 def _is_connected(point: Point, arriving: SectionTraversal, come: list[str], go: list[str]) -> bool:
     nodes = (node for dataset, node in point.declarations if dataset == arriving.dataset)
     entries = (entry for node in nodes for entry in node.all(_OF_POINT))

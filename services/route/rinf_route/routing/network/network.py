@@ -88,6 +88,12 @@ class Network:
             self._points[point_id] = Point(self.snapshot, point_id, self.day)
         return self._points[point_id]
 
+    def points(self, point_ids: list[str]) -> list[Point]:
+        try:
+            return list(map(self._points.__getitem__, point_ids))
+        except KeyError:
+            return list(map(self.point, point_ids))
+
     def restrictions_at(self, point: Point) -> tuple[Restriction, ...]:
         return self.restrictions.get(point_key(point.id), ())
 

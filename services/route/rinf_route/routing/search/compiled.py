@@ -1,6 +1,8 @@
 """Dijkstra's search by scipy, for one set of weights."""
 
+import threading
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 from math import inf
 
 import numpy as np
@@ -18,7 +20,7 @@ _NO_WAY: _Way = (inf, [])
 
 
 class CompiledSearch:
-    """Never modified, so threads search it at once. An arc of infinite weight cannot be used."""
+    """Its weights are never modified. An arc of infinite weight cannot be used."""
 
     def __init__(self, topology: Topology, weights: Sequence[float], avoid: Collection[int] = ()) -> None:
         self._topology = topology
@@ -28,22 +30,44 @@ class CompiledSearch:
         self._along = self._weights[topology.run_arcs]
         self._of_edge = np.full(len(topology.edges), CHANGEOVER_WEIGHT)
         self._of_edge[: len(topology.run_starts)] = np.add.reduceat(self._along, topology.run_starts)
-        self._of_cell = np.minimum.reduceat(self._of_edge[topology.cell_edges], topology.cell_starts)
+        of_cell = np.minimum.reduceat(self._of_edge[topology.cell_edges], topology.cell_starts)
+        # Each search starts at one more vertex, whose two cells it sets. Making a matrix takes as long as
+        # searching it, so searches take turns on this one.
+        size = len(topology.vertices) + 1
+        self._matrix = csr_array(
+            (
+                np.append(of_cell, (inf, inf)),
+                np.concatenate([topology.columns, (0, size - 1)], dtype=np.int32),
+                np.concatenate([topology.rows, [len(of_cell) + 2]], dtype=np.int32),
+            ),
+            shape=(size, size),
+        )
+        self._searching = threading.Lock()
 
-    def path(self, waypoints: Sequence[int]) -> list[int] | None:
-        """The arcs of the lightest path through the points in order, keeping its gauge at each."""
+    def path(self, waypoints: Sequence[int], likely_within: float = inf) -> list[int] | None:
+        """The arcs of the lightest path through the points in order, keeping its gauge at each.
+
+        `likely_within` is a weight that it is expected not to exceed. That saves time, and changes no result.
+        """
+        weight, arcs = self._lightest(waypoints, likely_within)
+        if weight > likely_within:
+            weight, arcs = self._lightest(waypoints, inf)
+        return arcs if weight < inf else None
+
+    def _lightest(self, waypoints: Sequence[int], limit: float) -> _Way:
+        """It may miss any way that is heavier than the limit."""
         nodes_of = self._topology.layout.nodes_of
         best: dict[int, _Way] = {node: (0.0, []) for node in nodes_of(waypoints[0])}
         for point in waypoints[1:]:
             arrivals: dict[int, _Way] = {}
             for source, (weight, arcs) in best.items():
-                for target, (more, further) in self._ways(source, nodes_of(point)):
+                for target, (more, further) in self._ways(source, nodes_of(point), limit):
                     if weight + more < arrivals.get(target, _NO_WAY)[0]:
                         arrivals[target] = weight + more, arcs + further
             if not arrivals:
-                return None
+                return _NO_WAY
             best = arrivals
-        return min(best.values())[1]
+        return min(best.values())
 
     def spread(self, point: int) -> tuple[dict[int, float], list[int]]:
         """The weight of the path to each point that can be reached, and the arcs that can be."""
@@ -62,9 +86,9 @@ class CompiledSearch:
         usable = np.flatnonzero(np.isfinite(distances[topology.arc_tails] + self._weights))
         return {number: weight for number, weight in enumerate(by_point) if weight < inf}, usable.tolist()
 
-    def _ways(self, source: int, targets: range) -> Iterator[tuple[int, _Way]]:
+    def _ways(self, source: int, targets: range, limit: float) -> Iterator[tuple[int, _Way]]:
         exits = self._exits(source)
-        distances, previous = self._from(exits)
+        distances, previous = self._from(exits, limit)
         for target in targets:
             entries = (
                 (distances.item(vertex) + way[0], vertex, way[1]) for vertex, way in self._entries(target)
@@ -76,14 +100,16 @@ class CompiledSearch:
             else:
                 yield target, (weight, self._arcs(previous, vertex, exits) + last)
 
-    def _from(self, exits: dict[int, _Way]) -> tuple[Floats, NDArray[np.int32]]:
+    def _from(self, exits: dict[int, _Way], limit: float = inf) -> tuple[Floats, NDArray[np.int32]]:
         """The search starts at one more vertex, which leads to the junctions on both sides of the source."""
-        topology, start = self._topology, len(self._topology.vertices)
-        weights = np.concatenate([self._of_cell, [weight for weight, _ in exits.values()]])
-        columns = np.concatenate([topology.columns, list(exits)], dtype=np.int32)
-        rows = np.concatenate([topology.rows, [len(columns)]], dtype=np.int32)
-        matrix = csr_array((weights, columns, rows), shape=(start + 1, start + 1))
-        found: tuple[Floats, NDArray[np.int32]] = dijkstra(matrix, indices=start, return_predecessors=True)
+        matrix, start = self._matrix, len(self._topology.vertices)
+        # A junction has one exit, and the other cell then leads nowhere.
+        (one, (one_weight, _)), (other, (other_weight, _)) = (*exits.items(), (start, _NO_WAY))[:2]
+        with self._searching:
+            matrix.data[-2:], matrix.indices[-2:] = (one_weight, other_weight), (one, other)
+            found: tuple[Floats, NDArray[np.int32]] = dijkstra(
+                matrix, indices=start, return_predecessors=True, limit=limit
+            )
         return found
 
     def _exits(self, node: int) -> dict[int, _Way]:
@@ -117,9 +143,10 @@ class CompiledSearch:
 
     def _arcs(self, previous: NDArray[np.int32], vertex: int, exits: dict[int, _Way]) -> list[int]:
         topology, pieces = self._topology, []
-        while (earlier := previous.item(vertex)) < len(topology.vertices):
-            edges = topology.cells[earlier, vertex]
-            lightest = edges[0] if len(edges) == 1 else min(edges, key=self._of_edge.item)
-            pieces.append(topology.edges[lightest].arcs)
+        before, start, cells, edges = previous.item, len(topology.vertices), topology.cells, topology.edges
+        while (earlier := before(vertex)) < start:
+            parallel = cells[earlier, vertex]
+            lightest = parallel[0] if len(parallel) == 1 else min(parallel, key=self._of_edge.item)
+            pieces.append(edges[lightest].arcs)
             vertex = earlier
-        return [arc for arcs in (exits[vertex][1], *reversed(pieces)) for arc in arcs]
+        return list(chain(exits[vertex][1], *reversed(pieces)))

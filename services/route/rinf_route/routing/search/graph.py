@@ -89,8 +89,12 @@ class RoutingGraph:
         through_barriers: bool = False,
         dearer: Mapping[str, float] | None = None,
         plain: bool = False,
+        likely_within: float = inf,
     ) -> list[SectionTraversal] | None:
-        """The best path through the points in order. `dearer` multiplies the weights of sections, by key."""
+        """The best path through the points in order. `dearer` multiplies the weights of sections, by key.
+
+        `likely_within` is a guess at its greatest weight, which only saves time.
+        """
         if len(set(waypoints)) == 1:
             return [] if self.network.serves(waypoints[0]) else None
         numbers, avoided = self._numbers(waypoints), set(self._numbers(avoid))
@@ -107,7 +111,7 @@ class RoutingGraph:
             if plain and attempt < _PLAIN_ROUNDS:
                 arcs = self._plain.path(self._weights(through_barriers, dearer), numbers, avoided)
             else:
-                arcs = self._compile(through_barriers, avoided, dearer).path(numbers)
+                arcs = self._compile(through_barriers, avoided, dearer).path(numbers, likely_within)
             if arcs is None:
                 break
             self._judge(arcs)

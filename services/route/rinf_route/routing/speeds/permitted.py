@@ -76,8 +76,7 @@ def lowest_speeds_kmh(
         course = lay_out(snapshot, day, points[first : last + 1], passages[first:last])
         return list(map(lowest_kmh, permitted_speeds(course, vehicle)))
 
-    # A restriction in a point can reach over several legs.
-    if any(r.point and r.speed_kmh for passage in passages for r in passage.restrictions):
+    if spills_over(passages):
         return laid_out(0, len(passages))
     own_kmh = train_of(vehicle).whole.max_speed_kmh if vehicle else None
     with_lineside, speeds = LINESIDE_ITEMS.records(snapshot), list[float | None]()
@@ -88,6 +87,11 @@ def lowest_speeds_kmh(
         else:
             speeds.append(line_kmh and min(line_kmh, passage.speed_kmh or line_kmh, own_kmh or line_kmh))
     return speeds
+
+
+def spills_over(passages: Iterable[SectionTraversal]) -> bool:
+    """A speed restriction in a point can reach over several legs."""
+    return any(r.point and r.speed_kmh for passage in passages for r in passage.restrictions)
 
 
 def lowest_kmh(stretches: Iterable[SpeedStretch]) -> float | None:
