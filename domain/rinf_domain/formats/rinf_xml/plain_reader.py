@@ -1,13 +1,14 @@
 """Reads the usual RINF XML, which is tags alone, several times faster than a parser that reports each tag.
 
-A file repeats its tags many times. It is cut at every `<`, and expat reads each distinct piece once. At
-anything else, such as text, CDATA or a mistake, this reader gives up, and `reader` takes the whole file.
+A file repeats its tags many times. It is cut before each tag that is not a closing one, and expat reads each
+distinct piece once. At anything else, such as text, CDATA or a mistake, this reader gives up, and `reader`
+takes the whole file.
 """
 
 import re
 from array import array
 from collections.abc import Iterable
-from itertools import accumulate, compress, count, filterfalse
+from itertools import accumulate, compress, count, pairwise
 from operator import attrgetter
 from xml.parsers import expat
 
@@ -20,13 +21,13 @@ from rinf_domain.register.elements import POINT_TAG, SECTION_TAG
 from rinf_domain.register.nodes import Node, ordered
 
 _SPACE = b" \t\r\n"
-_EMPTY, _OPENING, _CLOSING, _COMMENT = range(4)
 _NAME = re.compile(rb"[^\s/>]+")
-_CLOSING_TAG = re.compile(rb"/([^\s/>]+)[ \t\r\n]*>")
+_CLOSING_TAG = re.compile(rb"([^\s/>]+)[ \t\r\n]*>[ \t\r\n]*")
+_BEFORE_A_PIECE = re.compile(rb"<(?=[^/])")
 _DECLARATION = re.compile(rb"(?:<\?xml[ \t\r\n][^<>]*\?>)?[ \t\r\n]*")
 # The last may go on in the next chunk.
 _COMMENTS = re.compile(rb"<(!--.*?(?:-->|\Z))", re.DOTALL)
-_BEFORE_AN_ELEMENT = re.compile(rf"<(?=(?:{POINT_TAG}|{SECTION_TAG})[\s>])".encode())
+_ELEMENT_STARTS = (f"<{POINT_TAG}".encode(), f"<{SECTION_TAG}".encode())
 _MOST_BYTES_HELD = 4 << 20
 _NO_NODE = Node("")
 
@@ -35,19 +36,24 @@ class NotPlainError(Exception):
     """The file needs the full reader."""
 
 
+class _Nesting(msgspec.Struct, frozen=True, gc=False):
+    """Names are as written, for matching a closing tag to its opening one."""
+
+    opens: bytes
+    closes: tuple[bytes, ...]
+
+
 class _Piece(msgspec.Struct, frozen=True, gc=False):
-    """A tag or a comment, with the white space after it."""
+    """A tag or a comment, with the white space and the closing tags after it."""
 
-    kind: int
-    # An opening tag's node has no children yet.
+    # An opening tag's node has no children yet. A comment has `_NO_NODE`.
     node: Node
-    # As written, for matching a closing tag to its opening one.
-    name: bytes
     line_breaks: int
-    starts_a_node: bool
+    # None for a whole node and nothing else, as most are.
+    nesting: _Nesting | None
 
 
-_KIND, _NODE, _LINE_BREAKS, _STARTS = map(attrgetter, ("kind", "node", "line_breaks", "starts_a_node"))
+_NODE, _LINE_BREAKS, _NESTING = map(attrgetter, ("node", "line_breaks", "nesting"))
 
 
 def read_plain_xml(
@@ -59,17 +65,18 @@ def read_plain_xml(
     try:
         for number, chunk in enumerate(reader.as_utf8(iter(chunks), name, encoding)):
             text = rest + (chunk if number else builder.after_prolog(chunk))
-            text = _COMMENTS.sub(_without_tags, b"<" + text)[1:] if b"!--" in text else text
-            *runs, rest = _BEFORE_AN_ELEMENT.split(text)
+            if b"!" in text and b"!--" in text:
+                text = _COMMENTS.sub(_without_tags, b"<" + text)[1:]
+            *runs, rest = _cut_before_elements(text)
             for written in runs:
                 if digest := builder.take_run(written, known):
                     digests[len(builder.elements) - 1] = digest
             if len(rest) > _MOST_BYTES_HELD:
-                *whole, rest = rest.split(b"<")
+                *whole, rest = _BEFORE_A_PIECE.split(rest)
                 builder.take(whole)
                 if len(rest) > reader.MAX_VALUE_CHARACTERS:
                     raise NotPlainError
-        builder.take(rest.split(b"<"))
+        builder.take(_BEFORE_A_PIECE.split(rest))
     except expat.ExpatError:
         raise NotPlainError from None
     root, known.digests = builder.root(), digests
@@ -80,8 +87,24 @@ def _without_tags(comment: re.Match[bytes]) -> bytes:
     return b"<" + comment[1].replace(b"<", b"_")
 
 
+def _cut_before_elements(text: bytes) -> list[bytes]:
+    cuts = [-1, len(text)]
+    for start in _ELEMENT_STARTS:
+        at = -1
+        while (at := text.find(start, at + 1)) >= 0:
+            cuts.append(at)
+    return [text[begin + 1 : end] for begin, end in pairwise(sorted(cuts))]
+
+
 def _line_breaks(text: bytes) -> int:
-    return text.count(b"\n") + text.count(b"\r") - text.count(b"\r\n")
+    return len((text + b".").splitlines()) - 1
+
+
+def _from_last_node(written: bytes) -> bytes:
+    at = written.rfind(b"<")
+    while at >= 0 and written.startswith((b"</", b"<!"), at):
+        at = written.rfind(b"<", 0, at)
+    return written[at + 1 :]
 
 
 def _refuse_text(text: str) -> None:
@@ -89,48 +112,62 @@ def _refuse_text(text: str) -> None:
         raise NotPlainError
 
 
+def _closed_name(written: bytes) -> bytes:
+    if not (closing := _CLOSING_TAG.fullmatch(written)):
+        raise NotPlainError
+    return closing[1]
+
+
 class _Pieces(dict[bytes, _Piece]):
+    """Each is read when it is first asked for."""
+
     def __init__(self) -> None:
-        self._reported: list[tuple[str, ...]] = []
-        self._leaves: dict[tuple[str, ...], Node] = {}
-        self.parser = expat.ParserCreate("utf-8")
-        self.parser.ordered_attributes = True
-        self.parser.StartElementHandler = lambda tag, attributes: self._reported.append((tag, *attributes))
-        self.parser.CharacterDataHandler = _refuse_text
+        self._reported: list[Node] = []
+        self._leaves: dict[Node, Node] = {}
+        # Attribute names as some tag has them, and in the order that a node keeps.
+        self._orders: dict[tuple[str, ...], list[str]] = {}
+        self._parser = expat.ParserCreate("utf-8")
+        self._parser.StartElementHandler = self._report
+        self._parser.CharacterDataHandler = _refuse_text
 
-    def learn(self, written: Iterable[bytes]) -> None:
-        tags, fed = [], []
-        for piece in written:
-            markup = piece.rstrip(_SPACE)
-            if not markup.endswith(b">") or len(piece) > reader.MAX_VALUE_CHARACTERS:
-                raise NotPlainError
-            if closing := markup.startswith(b"/") and _CLOSING_TAG.fullmatch(markup):
-                self[piece] = _Piece(_CLOSING, _NO_NODE, closing[1], _line_breaks(piece), False)
-            elif markup.startswith(b"!--") and markup.find(b"-->", 3) == len(markup) - 3:
-                self[piece] = _Piece(_COMMENT, _NO_NODE, b"", _line_breaks(piece), False)
-                fed.append(markup)
-            elif markup.startswith((b"/", b"!", b"?")) or not (name := _NAME.match(markup)):
-                raise NotPlainError
-            elif markup.endswith(b"/>"):
-                tags.append((piece, _EMPTY, b""))
-                fed.append(markup)
-            else:
-                tags.append((piece, _OPENING, name[0]))
-                fed += (markup, b"/" + name[0] + b">")
-        self._reported.clear()
-        # The last tag makes expat report all that came before it.
-        self.parser.Parse(b"<".join([b"", *fed, b"last/>"]), False)
-        if len(self._reported) != len(tags) + 1:
+    def __missing__(self, written: bytes) -> _Piece:
+        markup, *closings = written.split(b"</")
+        markup = markup.rstrip(_SPACE)
+        if not markup.endswith(b">") or len(written) > reader.MAX_VALUE_CHARACTERS:
             raise NotPlainError
-        for (piece, kind, tag), key in zip(tags, self._reported, strict=False):
-            self[piece] = _Piece(
-                kind, self._leaves.get(key) or self._leaf(key), tag, _line_breaks(piece), True
-            )
+        closes = tuple(map(_closed_name, closings)) if closings else ()
+        opens, nesting = b"", None
+        if markup[0] in b"/!?":
+            if not markup.startswith(b"!--") or markup.find(b"-->", 3) != len(markup) - 3:
+                raise NotPlainError
+            self._reported.append(_NO_NODE)
+        elif not markup.endswith(b"/>"):
+            if not (name := _NAME.match(markup)):
+                raise NotPlainError
+            opens = name[0]
+            markup += b"</%b>" % opens
+            if closes and closes[0] == opens:
+                opens, closes = b"", closes[1:]
+        self._parser.Parse(b"<" + markup, False)
+        if len(self._reported) != 1:
+            raise NotPlainError
+        if (node := self._reported.pop()) is _NO_NODE or opens or closes:
+            nesting = _Nesting(opens, closes)
+        piece = self[written] = _Piece(node, _line_breaks(written), nesting)
+        return piece
 
-    def _leaf(self, key: tuple[str, ...]) -> Node:
-        attributes = ((key[1], key[2]),) if len(key) == 3 else ordered(zip(key[1::2], key[2::2], strict=True))
-        node = self._leaves[key] = Node(key[0], attributes)
-        return node
+    def parse_prolog(self, prolog: bytes) -> None:
+        self._parser.Parse(prolog + b"<pieces>", False)
+        self._reported.clear()
+
+    def _report(self, tag: str, attributes: dict[str, str]) -> None:
+        if len(attributes) > 1:
+            if (order := self._orders.get(names := tuple(attributes))) is None:
+                order = self._orders[names] = [name for name, _ in ordered(attributes.items())]
+            node = Node(tag, tuple([(name, attributes[name]) for name in order]))
+        else:
+            node = Node(tag, tuple(attributes.items()))
+        self._reported.append(self._leaves.setdefault(node, node))
 
 
 class _Builder:
@@ -138,8 +175,8 @@ class _Builder:
         self.elements: list[Located] = []
         self._pieces = _Pieces()
         self._inner: dict[Node, Node] = {}
-        # The tags that are open, each with the number of finished nodes when it began.
-        self._open: list[tuple[_Piece, int]] = []
+        # The tags that are open, each with its name and the number of finished nodes when it began.
+        self._open: list[tuple[Node, bytes, int]] = []
         self._done: list[Node] = []
         self._line = 1
         # Of the nodes that have begun since the last element ended.
@@ -149,14 +186,14 @@ class _Builder:
         prolog = head[: _DECLARATION.match(head).end()]  # type: ignore[union-attr]
         if not head.startswith(b"<", len(prolog)):
             raise NotPlainError
-        self._pieces.parser.Parse(prolog + b"<pieces>", False)
+        self._pieces.parse_prolog(prolog)
         self._line += _line_breaks(prolog)
         return head[len(prolog) + 1 :]
 
     def take_run(self, written: bytes, known: KnownElements) -> bytes | None:
         """All from one element's opening tag to the next one's. Gives its hash if it holds no other part."""
         if len(self._open) != 1:
-            self.take(written.split(b"<"))
+            self.take(_BEFORE_A_PIECE.split(written))
             return None
         line, done, number = self._line, len(self._done), len(self.elements)
         digest, earlier = known.find(written)
@@ -166,20 +203,17 @@ class _Builder:
             self.elements.append(
                 Located(node, array("Q", map(moved_by.__add__, lines))) if moved_by else earlier
             )
-            self._line += _line_breaks(written)
+            self._line = lines[-1] + moved_by + _line_breaks(_from_last_node(written))
             self._check_size()
             return digest
-        self.take(written.split(b"<"))
+        self.take(_BEFORE_A_PIECE.split(written))
         alone = (len(self._open), len(self._done), len(self.elements)) == (1, done, number + 1)
         return digest if alone and self.elements[-1].line == line else None
 
     def take(self, written: list[bytes]) -> None:
-        known = self._pieces
-        if new := dict.fromkeys(filterfalse(known.__contains__, written)):
-            known.learn(new)
-        pieces = list(map(known.__getitem__, written))
+        pieces = list(map(self._pieces.__getitem__, written))
         lines = list(accumulate(map(_LINE_BREAKS, pieces), initial=self._line))
-        self._line = lines[-1]
+        self._line = lines.pop()
         self._build(pieces, lines)
         self._check_size()
 
@@ -192,43 +226,46 @@ class _Builder:
     def root(self) -> Node:
         if self._open or len(self._done) != 1 or self._done[0].tag != ROOT_TAG:
             raise NotPlainError
-        # An element that is one empty tag has passed in a run.
+        # An element that holds nothing has passed in a run.
         if any(child.tag in (POINT_TAG, SECTION_TAG) for child in self._done[0].children):
             raise NotPlainError
         return self._done[0]
 
     def _build(self, pieces: list[_Piece], lines: list[int]) -> None:
-        """Empty tags, which most are, pass in runs. Only the others take a turn of the loop."""
+        """Whole nodes, which most pieces are, pass in runs. Only the others take a turn of the loop."""
         opened, done, shared = self._open, self._done, self._inner.setdefault
-        nodes, starts = list(map(_NODE, pieces)), list(map(_STARTS, pieces))
+        nodes, nestings = list(map(_NODE, pieces)), list(map(_NESTING, pieces))
         taken = lined = 0
-        for place in compress(count(), map(_KIND, pieces)):
-            if taken < place:
-                done += nodes[taken:place]
-            taken, piece = place + 1, pieces[place]
-            if piece.kind == _OPENING:
-                if not opened and (done or piece.node.tag != ROOT_TAG):
+        for place, nesting in zip(compress(count(), nestings), filter(None, nestings), strict=True):
+            done += nodes[taken:place]
+            taken, node = place + 1, nodes[place]
+            if nesting.opens:
+                if not opened and (done or node.tag != ROOT_TAG):
                     raise NotPlainError
                 if len(opened) == 1:
                     del self._lines[:]
                     lined = place
                 elif len(opened) >= reader.MAX_DEPTH:
                     raise NotPlainError
-                opened.append((piece, len(done)))
-            elif piece.kind == _CLOSING:
-                if not opened or opened[-1][0].name != piece.name:
+                opened.append((node, nesting.opens, len(done)))
+            elif node is _NO_NODE:
+                self._lines.fromlist(lines[lined:place])
+                lined = taken
+            else:
+                done.append(node)
+            for name in nesting.closes:
+                if not opened or opened[-1][1] != name:
                     raise NotPlainError
-                opening, mark = opened.pop()
-                node = opening.node
+                node, _, mark = opened.pop()
                 if mark < len(done):
                     node = Node(node.tag, node.attrs, tuple(done[mark:]))
                     node = shared(node, node)
                     del done[mark:]
                 if len(opened) == 1 and node.tag in (POINT_TAG, SECTION_TAG):
-                    self._lines.extend(compress(lines[lined:place], starts[lined:place]))
+                    self._lines.fromlist(lines[lined:taken])
                     self.elements.append(Located(node, self._lines[:]))
-                    lined = place
+                    lined = taken
                 else:
                     done.append(node)
         done += nodes[taken:]
-        self._lines.extend(compress(lines[lined:], starts[lined:]))
+        self._lines.fromlist(lines[lined:])
