@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from rinf_contracts.messages import Receipt, Submission, Topic
 from rinf_registry.elements.service import Queries
 from rinf_registry.revisions.decisions import Batch
 from rinf_registry.revisions.event_store import Events, RevisionRecorded
+from rinf_registry.revisions.file_plans import FileInputs, PackedPlan, plan_full_file
 from rinf_registry.schema import SCHEMA, decided, resume
 from rinf_runtime.messaging import outbox
 from rinf_runtime.messaging.consumer import Consumer
@@ -41,6 +43,7 @@ class RegistryService(Service):
             self.server_workers.append(EventPublisher(self, self.event_feed, self.relay.lag))
         self._events: Events | None = None
         self._opening = threading.Lock()
+        self._planned: dict[FileInputs, PackedPlan] = {}
 
     @property
     def events(self) -> Events:
@@ -71,6 +74,13 @@ class RegistryService(Service):
         with self.store.write() as connection:
             self._recover(connection)
 
+    def plan_ahead(self, inputs: FileInputs) -> None:
+        """For a file that is still being checked. The plan is used only for the very same inputs."""
+        self._planned = {}
+        # Whatever goes wrong will do so again in the file's turn, and is reported then.
+        with suppress(Exception):
+            self._planned = {inputs: plan_full_file(inputs, self.mirror, self.context.files)}
+
     def close(self) -> None:
         if self._events:
             self._events.close()
@@ -84,7 +94,7 @@ class RegistryService(Service):
         if passed := _pass_over_replayed(connection, submissions):
             _mark_decided(connection, {submission.unique_id for submission in submissions[:passed]} - seen)
             return passed
-        batch = Batch(self.context, self.mirror, mirror_tables.head(connection), submissions)
+        batch = Batch(self.context, self.mirror, mirror_tables.head(connection), submissions, self._planned)
         taken, earlier = 0, set(seen)
         for submission in submissions:
             if submission.unique_id not in seen and not batch.take(submission):

@@ -67,17 +67,33 @@ def examine(
     progress: Progress | None,
     earlier: EarlierReading | None = None,
 ) -> tuple[Document, FileOwners, list[Finding]]:
-    known, faults = (earlier.elements, earlier.faults) if earlier and len(files) == 1 else (None, None)
+    earlier = earlier if len(files) == 1 else None
+    document, profile = read_files(files, options, max_bytes, progress, earlier)
+    return document, profile, file_findings(document, earlier)
+
+
+def read_files(
+    files: Sequence[Incoming],
+    options: ReadOptions,
+    max_bytes: int,
+    progress: Progress | None,
+    earlier: EarlierReading | None,
+) -> tuple[Document, FileOwners]:
+    """Whatever makes a file unreadable is raised here. `earlier` is for a single file."""
+    known = earlier.elements if earlier else None
     document = merge(
         [_storable(read_document(file, options, max_bytes, progress, known), file.name) for file in files]
     )
     sections = (element.node for element in document.elements if element.node.tag == SECTION_TAG)
     codes = Counter(section.value("SOLIMCode") for section in sections)
-    profile = FileOwners(
+    return document, FileOwners(
         document.member_state, document.main_manager, frozenset(codes), document.default_dataset, dict(codes)
     )
+
+
+def file_findings(document: Document, earlier: EarlierReading | None) -> list[Finding]:
     of_shapes = declared_shape_findings([element.node for element in document.elements])
-    return document, profile, [*document.findings, *check_document(document, faults), *of_shapes]
+    return [*document.findings, *check_document(document, earlier.faults if earlier else None), *of_shapes]
 
 
 def _storable(document: Document, name: str) -> Document:

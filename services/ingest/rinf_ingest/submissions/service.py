@@ -26,9 +26,11 @@ from rinf_domain.register.datasets import state_of
 from rinf_domain.register.edits import Edit, Put, SetEntries
 from rinf_domain.register.elements import SECTION, check_ids
 from rinf_domain.register.findings import Finding
+from rinf_domain.register.packing import unpack_nodes
 from rinf_ingest.checks.edit_findings import edit_findings
 from rinf_ingest.files.examination import FileOptions, FileOwners, Incoming, examine
 from rinf_ingest.files.originals import OriginalFiles, digest_of, sources_of
+from rinf_ingest.files.stages import FileStages
 from rinf_ingest.overlays.following import following_findings
 from rinf_ingest.schema import SCHEMA
 from rinf_ingest.submissions import repository, rights
@@ -58,15 +60,19 @@ class SubmissionService(FollowingService):
         sender: Principal,
         options: FileOptions,
         progress: Progress | None = None,
+        stages: FileStages | None = None,
     ) -> Receipt:
-        """Several files are merged into one. What cannot be read is noted as rejected, and raises."""
+        """Several files are merged into one. What cannot be read is noted as rejected, and raises.
+
+        `stages` is for a caller that has these files read and checked elsewhere.
+        """
         sources = sources_of(files)
 
         def authorise(profile: FileOwners) -> None:
             self._check_file(sender, options, profile, merged=len(files) > 1)
 
         try:
-            reading = self.keeper.keep(files, sources, options, authorise, progress)
+            reading = self.keeper.keep(files, sources, options, authorise, progress, stages)
         except (UnreadableError, LimitError) as error:
             refusal = _file_receipt(sender, options.dataset, sources, self.context.now(), Status.REJECTED)
             with self.store.write() as connection:
@@ -86,9 +92,16 @@ class SubmissionService(FollowingService):
         options: FileOptions,
         shown: slice,
         progress: Progress | None = None,
+        stages: FileStages | None = None,
     ) -> Preview:
         """With every occurrence of each finding."""
-        document, profile, findings = examine(files, options, self.keeper.max_bytes, progress)
+        if stages:
+            read = stages.read()
+            profile, (_, *elements) = read.profile, unpack_nodes(read.packed)
+            findings = msgspec.msgpack.decode(stages.check().findings, type=list[Finding])
+        else:
+            document, profile, findings = examine(files, options, self.keeper.max_bytes, progress)
+            elements = [element.node for element in document.elements]
         self._check_file(sender, options, profile, merged=len(files) > 1)
         dataset, snapshot = profile.dataset(options), self.mirror.snapshot()
 
@@ -96,8 +109,8 @@ class SubmissionService(FollowingService):
             return (
                 self.submitting(dataset, sender, snapshot.revision)
                 .file(
-                    document.member_state,
-                    (element.node for element in document.elements),
+                    profile.member_state,
+                    elements,
                     options.effective,
                     allow_mass_withdrawal=options.allow_mass_withdrawal,
                 )

@@ -1,7 +1,7 @@
 """Decides a run of submissions, each against what the ones before it left."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 import msgspec
@@ -20,16 +20,14 @@ from rinf_domain.changes.submission_plan import SubmissionPlan
 from rinf_domain.errors import ConflictError, RinfError, UnavailableError
 from rinf_domain.ownership.holdings import Holdings
 from rinf_domain.ownership.models import OwnershipDecision
-from rinf_domain.ownership.submissions import SettledPlan, Submitting
-from rinf_domain.register.datasets import member_state
+from rinf_domain.ownership.submissions import Submitting
 from rinf_domain.register.edits import Edit
 from rinf_domain.register.elements import NETWORK_KINDS
-from rinf_domain.register.nodes import Node
-from rinf_domain.register.packing import pack_records, unpack_nodes
 from rinf_domain.register.records import Record
 from rinf_domain.register.snapshot import RecordId
 from rinf_domain.register.standings import claim_key
 from rinf_registry.revisions.event_store import RevisionRecorded
+from rinf_registry.revisions.file_plans import FileInputs, PackedPlan, packed_plan, plan_full_file
 from rinf_runtime.service import Context
 from rinf_runtime.storage.mirror import Mirror
 
@@ -44,8 +42,14 @@ class Batch:
     """
 
     def __init__(
-        self, context: Context, mirror: Mirror, head: int, submissions: Sequence[Submission]
+        self,
+        context: Context,
+        mirror: Mirror,
+        head: int,
+        submissions: Sequence[Submission],
+        planned: Mapping[FileInputs, PackedPlan] | None = None,
     ) -> None:
+        self._planned = planned or {}
         self.events: list[RevisionRecorded] = []
         self.unchanged: list[Receipt] = []
         self._context, self._mirror, self._base = context, mirror, head
@@ -66,7 +70,7 @@ class Batch:
         # Clocks differ between machines, and record time must never run backwards.
         now = max(filter(None, (self._context.now(), submission.received_at, self._last_recorded)))
         try:
-            settled, header = self._plan(submission, now)
+            plan = self._plan(submission, now)
         except UnavailableError:
             raise
         except Exception as error:
@@ -77,37 +81,39 @@ class Batch:
             )
             self.unchanged.append(submission.receipt(Status.REJECTED, reason=reason))
             return True
-        if not settled.records and header is None:
+        if not plan.settled.records and plan.header is None:
             self.unchanged.append(submission.receipt(Status.ACCEPTED))
         elif self.unchanged:
             return False
         else:
-            self._record(submission, settled, header, now)
+            self._record(submission, plan, now)
         return True
 
-    def _plan(self, submission: Submission, now: datetime) -> tuple[SettledPlan, Node | None]:
-        """With a file's root, where that is new."""
+    def _plan(self, submission: Submission, now: datetime) -> PackedPlan:
         dataset, content = submission.dataset, submission.content
         submitting = Submitting(self._holdings, dataset, submission.sender.as_sender, now.date())
         if isinstance(content, OwnershipDecision):
-            return submitting.decision(content), None
+            return packed_plan(dataset, submitting.decision(content))
         if isinstance(content, FullFile):
-            header, *elements = unpack_nodes(self._context.files.get(content.elements_ref))
-            settled = submitting.file(
-                member_state(header),
-                elements,
+            # A file stands alone, so nothing in this batch has changed the register yet.
+            inputs = FileInputs(
+                self._base,
+                submitting.today,
+                dataset,
+                submitting.sender,
+                content.elements_ref,
                 content.effective,
-                allow_mass_withdrawal=content.allow_mass_withdrawal,
+                content.allow_mass_withdrawal,
             )
-            return settled, None if header == self._mirror.header(dataset, self._base) else header
+            return self._planned.get(inputs) or plan_full_file(inputs, self._mirror, self._context.files)
         if isinstance(content, StoredEdits):
             edits = msgspec.json.decode(self._context.files.get(content.edits_ref), type=tuple[Edit, ...])
             self._holdings.load(edit.key for edit in edits)
-            return submitting.edits(edits), None
+            return packed_plan(dataset, submitting.edits(edits))
         if content.expected_revision is not None:
             ids = [(dataset, key) for edit in content.edits for key in (edit.key, claim_key(edit.key))]
             self._check_untouched(ids, content.expected_revision)
-        return submitting.edits(content.edits), None
+        return packed_plan(dataset, submitting.edits(content.edits))
 
     def _check_untouched(self, ids: list[RecordId], expected: int) -> None:
         if expected > self.head:
@@ -119,13 +125,9 @@ class Batch:
                     "Look at it again, and send the change under a new id."
                 )
 
-    def _record(
-        self, submission: Submission, settled: SettledPlan, header: Node | None, now: datetime
-    ) -> None:
-        """One revision for each dataset. The submission's own is first, so a hand-over leaves no gap."""
-        by_dataset: dict[str, list[Record]] = {submission.dataset: []}
-        for record in settled.records:
-            by_dataset.setdefault(record.dataset, []).append(record)
+    def _record(self, submission: Submission, plan: PackedPlan, now: datetime) -> None:
+        """One revision for each dataset."""
+        settled, header, by_dataset, packs = plan
         revisions = [
             _revision(submission, self.head + place, now, dataset, settled.plan, records)
             for place, (dataset, records) in enumerate(by_dataset.items(), 1)
@@ -140,9 +142,7 @@ class Batch:
             findings=settled.plan.findings,
         )
         for revision, records in zip(revisions, by_dataset.values(), strict=True):
-            content = RevisionContent(
-                revision, tuple(pack_records(records)), header if revision is own else None
-            )
+            content = RevisionContent(revision, packs[revision.dataset], header if revision is own else None)
             self.events.append(RevisionRecorded(content, receipt, submission.scoped_id))
             self._touched.update({(record.dataset, record.key): revision.number for record in records})
         self._last_recorded = now
