@@ -1,5 +1,6 @@
 """Operational points and sections of line: their keys, and the reading of their own fields."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -26,7 +27,7 @@ class SectionId(NamedTuple):
     end: str
 
     def __str__(self) -> str:
-        return "|".join(part.replace("%", "%25").replace("|", "%7C") for part in self)
+        return "|".join([part.replace("%", "%25").replace("|", "%7C") for part in self])
 
     @classmethod
     def parse(cls, text: str) -> "SectionId | None":
@@ -48,7 +49,9 @@ def section_key(line: str, start: str, end: str) -> str:
 
 
 def section_id(section: Node) -> SectionId:
-    return SectionId(*(section.value(tag) for tag in ("SOLLineIdentification", "SOLOPStart", "SOLOPEnd")))
+    return SectionId(
+        section.value("SOLLineIdentification"), section.value("SOLOPStart"), section.value("SOLOPEnd")
+    )
 
 
 def key_of(element: Node) -> str:
@@ -166,15 +169,23 @@ def as_known(nodes: Sequence[Node], known: Sequence[Node]) -> list[Node]:
     exact = {old: old for old in known}
     if not known or all(new in exact for new in nodes):
         return [exact.get(new, new) for new in nodes]
-    by_form = {_unordered(old): old for old in reversed(exact)}
-    return [exact.get(new) or by_form.get(_unordered(new), new) for new in nodes]
+    heads = set(map(_head, nodes)).intersection(map(_head, exact))
+    by_form = {_unordered(old): old for old in reversed(exact) if _head(old) in heads}
+    return [
+        exact.get(new) or (by_form.get(_unordered(new), new) if _head(new) in heads else new) for new in nodes
+    ]
+
+
+def _head(owner: Node) -> object:
+    """What no shuffling changes, and is quick to compare."""
+    return owner.attrs, len(owner.children)
 
 
 def _unordered(owner: Node) -> object:
     if not owner.children:
         return owner
-    counts: dict[object, int] = {}
-    for child in owner.children:
-        form = _unordered(child) if child.children else child
-        counts[form] = counts.get(form, 0) + 1
-    return owner.tag, owner.attrs, owner.text, frozenset(counts.items())
+    forms = [_unordered(child) if child.children else child for child in owner.children]
+    content = frozenset(forms)
+    if len(content) < len(forms):
+        content = frozenset(Counter(forms).items())
+    return owner.tag, owner.attrs, owner.text, content

@@ -52,6 +52,8 @@ class Record(msgspec.Struct, frozen=True, gc=False):
 
 def declare(record: Record, nodes: Sequence[Node], effective: date, *, first_file: bool) -> Record:
     """The record after a full file. With no nodes, the file withdraws the element."""
+    if _repeats(record, nodes, effective):
+        return record
     if _is_export(record, nodes):
         declared = record.declared
     else:
@@ -70,6 +72,16 @@ def declare(record: Record, nodes: Sequence[Node], effective: date, *, first_fil
     if _same_spans(timeline, record.timeline):
         timeline = record.timeline
     return Record(record.dataset, record.key, timeline, declared)
+
+
+def _repeats(record: Record, nodes: Sequence[Node], effective: date) -> bool:
+    """Whether the file says again what is in force, as it does for most elements. False is always safe."""
+    if len(nodes) != 1 or len(record.declared) != 1 or record.timeline[-1:] != record.declared:
+        return False
+    period, node, origin = record.declared[0]
+    first_day = min(effective, period.start)
+    is_history = all(span.period.end < first_day for span in record.timeline[:-1])
+    return is_history and not origin and not period.empty and period == validity(node) and node == nodes[0]
 
 
 def _is_export(record: Record, nodes: Sequence[Node]) -> bool:

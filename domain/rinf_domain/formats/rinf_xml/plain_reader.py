@@ -9,7 +9,6 @@ import re
 from array import array
 from collections.abc import Iterable
 from itertools import accumulate, compress, count, pairwise
-from operator import attrgetter
 from xml.parsers import expat
 
 import msgspec
@@ -51,9 +50,6 @@ class _Piece(msgspec.Struct, frozen=True, gc=False):
     line_breaks: int
     # None for a whole node and nothing else, as most are.
     nesting: _Nesting | None
-
-
-_NODE, _LINE_BREAKS, _NESTING = map(attrgetter, ("node", "line_breaks", "nesting"))
 
 
 def read_plain_xml(
@@ -212,7 +208,7 @@ class _Builder:
 
     def take(self, written: list[bytes]) -> None:
         pieces = list(map(self._pieces.__getitem__, written))
-        lines = list(accumulate(map(_LINE_BREAKS, pieces), initial=self._line))
+        lines = list(accumulate([piece.line_breaks for piece in pieces], initial=self._line))
         self._line = lines.pop()
         self._build(pieces, lines)
         self._check_size()
@@ -234,7 +230,7 @@ class _Builder:
     def _build(self, pieces: list[_Piece], lines: list[int]) -> None:
         """Whole nodes, which most pieces are, pass in runs. Only the others take a turn of the loop."""
         opened, done, shared = self._open, self._done, self._inner.setdefault
-        nodes, nestings = list(map(_NODE, pieces)), list(map(_NESTING, pieces))
+        nodes, nestings = [piece.node for piece in pieces], [piece.nesting for piece in pieces]
         taken = lined = 0
         for place, nesting in zip(compress(count(), nestings), filter(None, nestings), strict=True):
             done += nodes[taken:place]

@@ -1,9 +1,11 @@
 """Turns faults into findings, so that 8,000 alike read as one."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 
 from rinf_domain.register.findings import Finding, Occurrence, Severity
 from rinf_ingest.checks.faults import Group, Kind
+from rinf_ingest.checks.reports import Seen
 
 # A file that invents a new id or tag on every line must not bury the other findings.
 MOST_FINDINGS_OF_A_KIND = 300
@@ -23,6 +25,15 @@ class Grouping:
         self._counts[group] += times
         if occurrence:
             self._occurrences[group].append(occurrence)
+
+    def add_seen(self, faults: Iterable[Seen], key: str, lines: Sequence[int]) -> None:
+        """The faults of one element."""
+        counts, occurrences = self._counts, self._occurrences
+        for group, times, offset, detail in faults:
+            if group not in counts:
+                group = self._opened(group)
+            counts[group] += times
+            occurrences[group].append(Occurrence(key, lines[offset] if lines else None, detail))
 
     def _opened(self, group: Group) -> Group:
         self._of_kind[group.kind] += 1

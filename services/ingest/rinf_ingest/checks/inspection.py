@@ -5,11 +5,9 @@ its dates and the reports on its children.
 """
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from itertools import accumulate
-from operator import attrgetter
 from typing import NamedTuple
 
 from rinf_domain.catalogue import ValueFormat
@@ -49,7 +47,6 @@ ENTRY_CHECKS: tuple[Callable[[Node, CheckedEntry], Iterable[DataFault]], ...] = 
 _LINK = "20"
 _PLAIN_GRADIENTS = re.compile(r"(?:[+-]?[0-9]{1,3}(?:\.[0-9]+)?\([+-]?[0-9]{1,4}(?:\.[0-9]+)?\))+")
 _NAMES = (ValueFormat.TEXT, ValueFormat.POINT_ID)
-_TAG, _SIZE, _FAULTS, _STATEMENT, _SLOT = map(attrgetter, ("tag", "size", "faults", "statement", "slot"))
 
 
 class _Shape(NamedTuple):
@@ -107,14 +104,16 @@ class Inspection(dict[Node, NodeReport]):
         size, own = 1, entry(node)
         if node.children:
             children = tuple(map(self.__getitem__, node.children))
-            size += sum(map(_SIZE, children))
-            faults += _inherited(node, children)
+            size += sum([child.size for child in children])
+            faults += _inherited(node, children, {child.tag for child in children})
         if own:
             faults += [seen(fault) for check in ENTRY_CHECKS for fault in check(node, own)]
         said = statement(own) if own and not own.parameter.own_tag else None
         value = own.value if own else ""
         link = node.tag == "SOLNature" and value == _LINK
-        return self._report(node.tag, size, summed(faults), said, slot(node, own), not value, link)
+        return self._report(
+            node.tag, size, summed(faults) if faults else (), said, slot(node, own), not value, link
+        )
 
     def _part(self, part: Node) -> NodeReport:
         children = tuple(map(self.__getitem__, part.children))
@@ -130,17 +129,17 @@ class Inspection(dict[Node, NodeReport]):
         return self._part_report(part, shape.report.size, [*shape.report.faults, *more])
 
     def _shape(self, part: Node, children: tuple[NodeReport, ...]) -> _Shape:
-        distinct = set(children)
-        said = frozenset(filter(None, map(_STATEMENT, distinct)))
+        tags = {child.tag for child in children}
+        said = frozenset([child.statement for child in children if child.statement])
         faults = [seen(fault, self.offset(part, fault.at)) for check in PART_CHECKS for fault in check(part)]
         faults += self._missing(LAYOUT_OF_TAG[part.tag].place, said)
-        faults += _inherited(part, children)
-        if part.tag == SECTION_TAG and any(child.link for child in distinct):
+        faults += _inherited(part, children, tags)
+        if part.tag == SECTION_TAG and any(child.link for child in children):
             # A link need not carry parameters.
             faults = [each for each in faults if each.group.kind is not Kind.MANDATORY_MISSING]
-        slots = list(filter(None, map(_SLOT, children)))
-        parts = [] if LAYOUT_OF_TAG.keys().isdisjoint(map(_TAG, distinct)) else _parts(children)
-        report = self._part_report(part, 1 + sum(map(_SIZE, children)), faults)
+        slots = [child.slot for child in children if child.slot]
+        parts = [] if LAYOUT_OF_TAG.keys().isdisjoint(tags) else _parts(children)
+        report = self._part_report(part, 1 + sum([child.size for child in children]), faults)
         return _Shape(report, len(slots) > len(set(slots)), parts if len(parts) > 1 else [])
 
     def _part_report(self, part: Node, size: int, faults: list[Seen]) -> NodeReport:
@@ -156,18 +155,21 @@ def _parts(children: tuple[NodeReport, ...]) -> list[int]:
 
 
 def _offsets(children: tuple[NodeReport, ...]) -> list[int]:
-    return list(accumulate(map(_SIZE, children[:-1]), initial=1))
+    return list(accumulate([child.size for child in children[:-1]], initial=1))
 
 
-def _inherited(owner: Node, children: tuple[NodeReport, ...]) -> Iterator[Seen]:
+def _inherited(owner: Node, children: tuple[NodeReport, ...], tags: set[str]) -> list[Seen]:
     """The children's faults. A child in the wrong place is not read, so its content is not judged."""
     known = CHILD_TAGS.get(owner.tag, frozenset())
-    notable = list(filter(_FAULTS, children))
-    if not known.issuperset(map(_TAG, children)):
-        notable = [child for child in children if child.faults or child.tag not in known]
-    if not notable:
-        return
-    first = dict(zip(reversed(children), reversed(_offsets(children)), strict=True))
-    for child, repeats in Counter(notable).items():
-        faults = child.faults if child.tag in known else (seen(unknown_tag(owner.tag, child.tag)),)
-        yield from moved(faults, first[child], repeats)
+    strays, offset = tags - known, 1
+    # Each with its first offset, and how often it stands.
+    notable: dict[NodeReport, list[int]] = {}
+    for child in children:
+        if child.faults or (strays and child.tag in strays):
+            notable.setdefault(child, [offset, 0])[1] += 1
+        offset += child.size
+    inherited: list[Seen] = []
+    for child, (first, repeats) in notable.items():
+        faults = (seen(unknown_tag(owner.tag, child.tag)),) if child.tag in strays else child.faults
+        inherited += moved(faults, first, repeats)
+    return inherited

@@ -38,7 +38,9 @@ def seen(fault: DataFault, offset: int = 0) -> Seen:
 
 def moved(faults: Iterable[Seen], by: int, repeats: int) -> Iterator[Seen]:
     """A child's faults as its owner sees them."""
-    return (Seen(group, times * repeats, offset + by, detail) for group, times, offset, detail in faults)
+    for group, times, offset, detail in faults:
+        # Twice as quick as `Seen(...)`, and a national file has such faults by the hundred thousand.
+        yield tuple.__new__(Seen, (group, times * repeats, offset + by, detail))
 
 
 def summed(faults: Iterable[Seen]) -> tuple[Seen, ...]:

@@ -64,8 +64,5 @@ def check_element(node: Node, member_state: str | None = None) -> list[Finding]:
 
 
 def _add_faults(element: Located, faults: tuple[Seen, ...], grouping: Grouping) -> None:
-    node, lines = element
     if faults:
-        key = key_of(node)
-        for group, times, offset, detail in faults:
-            grouping.add(group, Occurrence(key, lines[offset] if lines else None, detail), times)
+        grouping.add_seen(faults, key_of(element.node), element.lines)
