@@ -33,7 +33,7 @@ from benchmarks.processes import run_rinf
 from tests.support.system import free_port, server
 
 _FIVE = ("CZ", "SK", "HU", "HR", "SI")
-_LARGE = ("CZ", "BE", "SE")
+_LARGE = ("CZ", "BE", "SE", "HU")
 _SERVING = {"RINF_WEBHOOK_ALLOW": "127.0.0.1", "RINF_MAX_REQUESTS_PER_MINUTE": "0"}
 # Keycloak takes long to make a user, and each 40 subscriptions need one.
 _SUBSCRIPTIONS_ON_KAFKA, _CHANGES_ON_KAFKA = 1000, 30

@@ -11,6 +11,8 @@ class Run(NamedTuple):
     seconds: float
     peak_mb: float
     answer: Any
+    # Of the command and the processes that it started. `peak_mb` is that of the largest one.
+    cpu_seconds: float = 0
 
 
 def run_rinf(data: Path, *arguments: object) -> Run:
@@ -20,15 +22,15 @@ def run_rinf(data: Path, *arguments: object) -> Run:
     done = subprocess.run(weighing, capture_output=True, text=True, check=False)
     if done.returncode:
         raise RuntimeError(f"{' '.join(call)} failed: {done.stderr}{done.stdout}")
-    seconds, peak_kb = done.stderr.split()[-2:]
-    return Run(float(seconds), int(peak_kb) / 1000, json.loads(done.stdout))
+    seconds, cpu_seconds, peak_kb = done.stderr.split()[-3:]
+    return Run(float(seconds), int(peak_kb) / 1000, json.loads(done.stdout), float(cpu_seconds))
 
 
 _WEIGHING = """
 import os, sys, time
 started = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
-print(time.perf_counter() - started, usage.ru_maxrss, file=sys.stderr)
+print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss, file=sys.stderr)
 sys.exit(status != 0)
 """
 

@@ -7,6 +7,7 @@ import pytest
 from benchmarks.imports import next_month
 from rinf_domain.register.packing import unpack_nodes
 from rinf_ingest.checks import inspection
+from rinf_ingest.files.earlier_files import EarlierFiles
 from rinf_ingest.files.examination import FileOptions, Incoming, examine
 from rinf_ingest.files.originals import sources_of
 from tests.support.network import point, section, write_file
@@ -56,6 +57,15 @@ def test_a_damaged_earlier_reading_is_done_without(system, tmp_path):
         stored.write_bytes(b"damaged")
     later = write_file(tmp_path / "2.xml", [*POINTS, section("CZA", "CZB", km="0"), FAULTY])
     assert kept(system, later) == alone(later)
+
+
+def test_a_note_of_another_release_is_not_followed(system, tmp_path, monkeypatch):
+    kept(system, write_file(tmp_path / "1.xml", [*POINTS, FAULTY]))
+    notes = EarlierFiles(system.context.folder, system.context.files)
+    first = bytes.fromhex(next((system.context.folder / "cache/earlier-files").iterdir()).name)
+    assert notes.find(first)
+    monkeypatch.setattr("rinf_ingest.files.earlier_files.reading_code", lambda: "another")
+    assert notes.find(first) is None
 
 
 @pytest.mark.real_data

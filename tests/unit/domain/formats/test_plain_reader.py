@@ -24,7 +24,7 @@ FILE = """<?xml version="1.0" encoding="UTF-8"?>\r
 """
 SLIPS = [
     *"<>/\"'&-=! \n\rx\x00\u00a0", "<!--", "-->", "<![CDATA[a]]>", "<?pi?>",
-    "<A>", "</A>", "<A/>", "&#32;", "&x;",
+    "<A>", "</A>", "<A/>", "</", "<A></A>", "<A>a></A>", "<A/></A>", "&#32;", "&x;",
     "<SectionOfLine/>", "</RINFData>", "<RINFData/>", "<!DOCTYPE a>", ' Value="2"', "<!-- a -- b -->",
 ]  # fmt: skip
 
