@@ -11,10 +11,12 @@ theme:
   palette:
     primary: indigo
   features:
-    - content.code.copy
     - navigation.footer
     - navigation.tabs
     - search.highlight
+
+extra_css:
+  - manual.css
 
 plugins:
   - search

@@ -9,11 +9,14 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.manual import examples
 from tests.support.shared import ROOT, shared
 from tests.support.system import eventually, free_port, wait_until_ready
 from tests.support.ui import answers
 
-DEMO, REAL = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+DEMO = "\n".join(example.command for example in examples(README))
+(REAL,) = re.findall(r"```sh\n(.*?)```", README, re.DOTALL)
 ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
@@ -47,9 +50,8 @@ def test_the_demo_starts_with_its_map_and_the_examples_work_beside_it(tmp_path):
     assert map_url == f"http://127.0.0.1:{ui_port}"
     assert f"http://127.0.0.1:{port}" in issued
     assert "Traceback" not in (tmp_path / "log").read_text()
-    assert "Salzburg" in printed
-    assert re.search(r"\bcompatible\b", printed)
-    assert (tmp_path / "check.pdf").read_bytes().startswith(b"%PDF")
+    assert "Verdict: conditional" in printed
+    assert (tmp_path / "path.pdf").read_bytes().startswith(b"%PDF")
     assert not answers(map_url)
 
 
