@@ -11,6 +11,7 @@ from babel.messages.catalog import Catalog
 from babel.messages.pofile import read_po, write_po
 
 from rinf_domain.catalogue import catalogue
+from rinf_domain.catalogue.gauges import gauge_table
 from rinf_domain.catalogue.places import LAYOUT_OF_PLACE
 from rinf_domain.catalogue.values import FORMAT_WORDS
 from tests.support import legal_names
@@ -21,11 +22,25 @@ TRANSLATED = ("cs", "sk", "de")
 TEXT_DOMAINS = ("messages", "sentences")
 PACKAGES = ("cli", "client", "domain", "runtime", "services", "ui")
 MARKERS = {"tr": 1, "marked": 1, "tr_n": 2, "tr_in": 2}
+JOINED_SENTENCES = "tests/support/joined_sentences.txt"
 HEADER = "# Model-made translations. No native speaker has reviewed them."
 
 # Files and folders whose sentences the map or a paper shows. One a line, in the order of the alphabet.
 SENTENCE_SOURCES = """
-services/route/rinf_route/routing/answers/headline.py
+contracts/rinf_contracts/route_query.py
+domain/rinf_domain/catalogue/values.py
+domain/rinf_domain/operations/restrictions.py
+domain/rinf_domain/query/borders.py
+domain/rinf_domain/query/names.py
+domain/rinf_domain/register/snapshot.py
+domain/rinf_domain/statements/models.py
+domain/rinf_domain/vehicles/models.py
+services/registry/rinf_registry/maps/colouring.py
+services/registry/rinf_registry/maps/equipment.py
+services/registry/rinf_registry/maps/themes.py
+services/registry/rinf_registry/monitoring/figures.py
+services/route/rinf_route/compatibility
+services/route/rinf_route/routing
 ui/rinf_ui/labels.py
 """.split()  # noqa: SIM905
 
@@ -33,6 +48,14 @@ ui/rinf_ui/labels.py
 SINGLE_WORDS = """
 yes no
 """.split()  # noqa: SIM905
+_NOT_SHOWN = (
+    "compatibility/__init__.py", "compatibility/reference.py", "routing/answers/exports.py", "routing/api.py",
+    "routing/network/points.py",
+)  # fmt: skip
+_NAME = re.compile(
+    r"^[\w.]*(?:(?<![a-z])(?:point|line|id|dataset|note|from_name|to_name)|(?<!pair\.)\btrack|\bpoints\[\w+\]"
+    r"|\.point\(\w+\)|(?:\bid|section)\.(?:start|end)|(?:point|vehicle|train|organisation|signal)\.name)$"
+)
 _LABEL_IN_WORDS = re.compile(r"(?<![\w-])(?!km|mm)[A-Za-z][a-z]{2,}\b")
 _NAMES_OF_SYSTEMS = {
     "Crocodile", "Chiltern-ATP", "Multikom", "Métrique Cerd.", "Telecar 10/460 (AEG Mobile)",
@@ -56,7 +79,7 @@ class Found(NamedTuple):
 
 
 def everything():
-    return [*marked_messages(), *sentences(), *catalogue_messages()]
+    return [*marked_messages(), *sentences(), *joined_sentences(), *catalogue_messages()]
 
 
 def catalogue_messages():
@@ -71,6 +94,8 @@ def catalogue_messages():
         for label in labels.values():
             if name != "GSMRNetworks" and _LABEL_IN_WORDS.search(label) and label not in _NAMES_OF_SYSTEMS:
                 yield Found(Text("sentences", label), f"{place}/code_lists.json")
+    for source in gauge_table().sources.values():
+        yield Found(Text("sentences", source.citation), f"{place}/gauges.json")
     nouns = {layout.noun for layout in LAYOUT_OF_PLACE.values()}
     for words in (*FORMAT_WORDS.values(), *sorted(nouns), *SINGLE_WORDS):
         yield Found(Text("sentences", words), place)
@@ -92,14 +117,29 @@ def marked_messages():
 
 
 def sentences():
+    dropped = {tuple(line.split(" ", 2)[1:]) for line in _joined_lines() if line.startswith("- ")}
     for path in _modules(SENTENCE_SOURCES):
+        if path.as_posix().endswith(_NOT_SHOWN):
+            continue
         for node in _written(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Call):
                 noun = node.args[1].value
                 yield Found(Text("sentences", f"{{0}} {noun}", f"{{0}} {noun}s"), _place(path, node))
             else:
-                for template in filter(_is_worded, _templates(node)):
-                    yield Found(Text("sentences", template), _place(path, node))
+                for template, hints in _templates(node):
+                    if _is_worded(template) and (path.name, template.strip()) not in dropped:
+                        yield Found(Text("sentences", template), _place(path, node), hints)
+
+
+def joined_sentences():
+    for line in _joined_lines():
+        if line and not line.startswith(("#", "- ")):
+            template, _, hints = line.partition(" # ")
+            yield Found(Text("sentences", template), JOINED_SENTENCES, hints)
+
+
+def _joined_lines():
+    return (ROOT / JOINED_SENTENCES).read_text(encoding="utf-8").splitlines()
 
 
 def _modules(paths):
@@ -145,9 +185,15 @@ def _written(node):
     else:
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             yield node
-        children = ast.iter_child_nodes(node)
+        children = [child for child in ast.iter_child_nodes(node) if not _is_for_programmers(child, node)]
     for child in children:
         yield from _written(child)
+
+
+def _is_for_programmers(node, parent):
+    """A type, or what a rule leaves to others, which only the manual shows."""
+    typed = node in (getattr(parent, "annotation", None), getattr(parent, "returns", None))
+    return typed or (isinstance(node, ast.keyword) and node.arg == "leaves")
 
 
 def _templates(node):
@@ -159,11 +205,22 @@ def _templates(node):
         # The placeholders of `str.format`.
         if isinstance(node, ast.Constant):
             template = re.sub(r"\{\w*(?::[^{}]*)?\}", lambda _, n=numbers: f"{{{next(n)}}}", template)
-        yield template
+        filled = [part for part, literal in zip(parts, chosen, strict=True) if literal is None]
+        yield template, " ".join(f"{{{n}}}={hint}" for n, part in enumerate(filled) if (hint := _hint(part)))
+
+
+def _hint(placeholder):
+    """What `translated` must leave as it is, and what it may write with the language's decimal sign."""
+    if placeholder.conversion == ord("r") or _NAME.search(ast.unparse(placeholder.value)):
+        return "name"
+    spec = ast.unparse(placeholder.format_spec) if placeholder.format_spec else ""
+    return "figure" if re.search(r"[,fg]'$", spec) else None
 
 
 def _is_worded(template):
     """Words with a space between them, or one with a capital. A key such as `max_speed` is neither."""
+    if template.endswith(" | None"):
+        return False
     if re.fullmatch(r"[A-Z][a-z]{2,}\.?", template):
         return True
     return " " in template.strip() and bool(re.search(r"(?<![\w/])(?!km|mm)[A-Za-z][a-z]+\b", template))

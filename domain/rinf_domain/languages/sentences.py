@@ -3,31 +3,45 @@
 Answers, findings and notifications are stored and signed in English, so they can be translated only when
 they are shown. The catalogue holds the template of each sentence, such as `The line allows {0} km/h.`
 A text is matched against the templates, and what fills a template is translated in its turn.
+
+People act on these sentences. Values are copied and never computed, names and what stands in quotes or
+brackets stay as they are, and a sentence that is not understood stays English.
 """
 
 import re
-from collections.abc import Iterator
-from functools import cache, lru_cache
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
-from rinf_domain.languages.catalogues import po_catalogue, translations
 from rinf_domain.languages.current import ENGLISH, language
 from rinf_domain.languages.formats import day, listed, local_number
+from rinf_domain.languages.templates import PLACEHOLDER, Template, sentence_catalogue
 
-_LONGEST = 1500
-_PLACEHOLDER = re.compile(r"\{(\d+)\}")
-_NUMBER = re.compile(r"[-+]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?")
-_DAY = re.compile(r"\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])")
-_WORD = re.compile(r"(?<![\w`])[a-z]{2,}(?![\w`])")
-_BREAK = re.compile(r"(?<=[.!?]) (?=[A-Z0-9])|\n|; |: |, | and ")
+_LONGEST = 6000
+# A long headline takes a few hundred steps. The limits bound the time on text that is made to confuse.
+_MOST_STEPS = 12_000
+_DEEPEST = 40
+_MOST_PARTS_JOINED = 8
+# With fewer words of its own, a template such as `{0} to {1}` also fits sentences that mean something else.
+_SURE_WORDS = 4
 
-
-class _Template(NamedTuple):
-    singular: str
-    plural: str | None
-    longest_literal: str
-    literal_length: int
-    patterns: tuple[re.Pattern[str], ...]
+_NUMBER = r"[-+]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?"
+_UNIT = r" ?(?:km/h|mm/m|m/s²|t/m|km|mm|m²|kN|kW|kV|min|°C|[mtshAVNΩ%‰°])(?![\w/])"
+_FIGURE, _MEASURE = re.compile(_NUMBER), re.compile(rf"({_NUMBER})({_UNIT})")
+_STARTS_WITH_UNIT = re.compile(_UNIT)
+# A manager who writes `12,300 km` means a kilometre post.
+_KILOMETRE_POST = re.compile(r"\d+,\d{3} ?km")
+_MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)((?: \d\d:\d\d(?::\d\d)?(?: UTC|[-+]\d\d:\d\d)?)?)")
+_QUOTED = re.compile(r"""`[^`]*`|(?<!\w)'.{0,300}?'(?!\w)|(?<!\w)".{0,300}?"(?!\w)""", re.DOTALL)
+_FIRST_WORD = re.compile(r"\s*([a-z]{2,})(?![\w/-]|\.[\w ])")
+_POINT = re.compile(r"\S+ \([A-Z]{2}[A-Z0-9]{1,10}\)")
+_NOUN_AND_ID = re.compile(r"([A-Za-z][a-z]+(?: [a-z]+){0,3}) ([A-Z]*\d\S*|[A-Z]{1,3})")
+# The strongest first.
+_BREAKS = tuple(
+    map(re.compile, (r"\n|(?<=[.!?]) (?=[A-Z0-9`])", r"; | \| ", ": ", ", (?:and |or )?| and | or | \\+ "))
+)
+_HARD_BREAKS = 2
+_FIRST_MASK = 0xF0000
 
 
 class _Reading(NamedTuple):
@@ -35,126 +49,244 @@ class _Reading(NamedTuple):
     english_words: int
 
 
-def translated(text: str) -> str:
-    """In the current language. A text that is mostly unknown stays English as a whole."""
-    if (code := language()) == ENGLISH or not text or len(text) > _LONGEST:
+class _TooHardError(Exception):
+    pass
+
+
+def translated(text: str, keep: Iterable[str | None] = ()) -> str:
+    """In the current language. `keep` has names in the text that could be taken for English words."""
+    if (code := language()) == ENGLISH or not text:
         return text
-    reading = _read(code, text)
-    return reading.text if 2 * reading.english_words <= _english_words(code, text) else text
+    risky = {name for name in keep if name and name in text and _translation(code, name) != (name, 0)}
+    if not risky or max(text) >= chr(_FIRST_MASK):
+        return _translation(code, text).text
+    names = sorted(risky, key=len, reverse=True)
+    pattern = rf"(?<!\w)(?:{'|'.join(map(re.escape, names))})(?!\w)"
+    masked = re.sub(pattern, lambda name: chr(_FIRST_MASK + names.index(name[0])), text)
+    return _translation(code, masked).text.translate(dict(enumerate(names, _FIRST_MASK)))
 
 
 def is_wholly_translated(text: str) -> bool:
-    return language() == ENGLISH or not text or not _read(language(), text).english_words
+    return language() == ENGLISH or not text or not _translation(language(), text).english_words
 
 
-@lru_cache(maxsize=65_536)
-def _read(code: str, text: str) -> _Reading:
-    if known := _exactly(code, text):
-        return _Reading(known, 0)
-    if _NUMBER.fullmatch(text):
-        return _Reading(local_number(text), 0)
-    if _DAY.fullmatch(text):
-        try:
-            return _Reading(day(text), 0)
-        except ValueError:
-            return _Reading(text, 0)
-    best = None
-    for reading in _readings(code, text):
-        if not reading.english_words:
-            return reading
-        if best is None or reading.english_words < best.english_words:
-            best = reading
-    untouched = _Reading(text, _english_words(code, text))
-    return best if best and best.english_words < untouched.english_words else untouched
+@lru_cache(maxsize=16_384)
+def _translation(code: str, text: str) -> _Reading:
+    """`code` is the current language, which the formats read."""
+    reader = _SentenceReader(code)
+    try:
+        return reader.read(text, opening=True) if len(text) <= _LONGEST else reader.untouched(text)
+    except _TooHardError:
+        return reader.untouched(text)
 
 
-def _exactly(code: str, text: str) -> str | None:
-    known = _fixed(code)
-    if text in known:
-        return known[text]
-    # A title that stands inside a sentence, or a fragment that begins one.
-    if found := known.get(text[:1].swapcase() + text[1:]):
-        if text[:1].isupper():
-            return found[:1].upper() + found[1:]
-        return found if code == "de" or found[1:2].isupper() else found[:1].lower() + found[1:]
-    return None
+class _SentenceReader:
+    """Finds the reading of one text that leaves the least English."""
+
+    def __init__(self, code: str) -> None:
+        self._code, self._catalogue = code, sentence_catalogue(code)
+        self._known: dict[tuple[str, bool, int], _Reading] = {}
+        self._steps = self._depth = 0
+
+    def read(self, text: str, *, opening: bool = False, level: int = 0) -> _Reading:
+        """An `opening` text begins a sentence. It is parted only at the breaks from `level` on."""
+        if (key := (text, opening, level)) not in self._known:
+            self._step(1 + len(text) // 40)
+            self._depth += 1
+            self._known[key] = self._best(text, opening, level)
+            self._depth -= 1
+        return self._known[key]
+
+    def untouched(self, text: str) -> _Reading:
+        words = self._catalogue.english_words(_QUOTED.sub(" ", text))
+        first = _FIRST_WORD.match(text)
+        return _Reading(text, words or int(bool(first and first[1] not in self._catalogue.neutral)))
+
+    def _step(self, count: int = 1) -> None:
+        self._steps += count
+        if self._steps > _MOST_STEPS or self._depth > _DEEPEST:
+            raise _TooHardError
+
+    def _best(self, text: str, opening: bool, level: int) -> _Reading:
+        if known := self._fixed(text, opening) or _local_value(text):
+            return _Reading(known, 0)
+        best = self.untouched(text)
+        if _POINT.fullmatch(text) or (_QUOTED.fullmatch(text) and text.count(text[0]) == 2):
+            return best
+        for reading in self._readings(text, opening, level):
+            if not reading.english_words and (best.english_words or reading.text != text):
+                return reading
+            if reading.english_words < best.english_words:
+                best = reading
+        return best
+
+    def _fixed(self, text: str, opening: bool) -> str | None:
+        known = self._catalogue.fixed
+        if text in known or not (found := known.get(text[:1].swapcase() + text[1:])):
+            return known.get(text)
+        if text[0].isupper():
+            # Inside a sentence, `Junction` is a name.
+            return _capitalised(found) if opening or " " in text else None
+        return found if self._code == "de" or found[1:2].isupper() else found[0].lower() + found[1:]
+
+    def _readings(self, text: str, opening: bool, level: int) -> Iterator[_Reading]:
+        enclosed = _enclosed(text)
+        breaks = [[gap for gap in kind.finditer(text) if gap.start() not in enclosed] for kind in _BREAKS]
+        later = []
+        for template, spans in self._fillings(text, enclosed):
+            if _reaches_over_a_break(template, spans, breaks):
+                later.append((template, spans))
+            elif reading := self._filled(template, text, spans):
+                yield reading
+        if opening and text[:1].isupper() and text[1:2].islower() and " " in text:
+            small = text[0].lower() + text[1:]
+            for template, spans in self._fillings(small, enclosed):
+                fits = template.literals[0] and not _reaches_over_a_break(template, spans, breaks)
+                if fits and (reading := self._filled(template, small, spans)):
+                    yield reading._replace(text=_capitalised(reading.text))
+        for kind in range(level, len(_BREAKS)):
+            if breaks[kind] and (reading := self._parted(text, breaks[kind], opening, kind)):
+                yield reading
+        for template, spans in later:
+            if reading := self._filled(template, text, spans):
+                yield reading
+        yield from self._with_ending(text, enclosed, opening, level)
+
+    def _fillings(
+        self, text: str, enclosed: dict[int, str]
+    ) -> Iterator[tuple[Template, tuple[tuple[int, int], ...]]]:
+        for template in self._catalogue.candidates(text):
+            for spans in template.fillings(text):
+                self._step()
+                # The template's words must not come from a quotation or a note in brackets.
+                marks = {enclosed[at] for span in spans for at in span if at in enclosed}
+                if spans and all(mark in "".join(template.literals) for mark in marks):
+                    yield template, spans
+
+    def _filled(self, template: Template, text: str, spans: tuple[tuple[int, int], ...]) -> _Reading | None:
+        values = [text[start:end] for start, end in spans]
+        form = template.forms[0]
+        if len(template.forms) > 1:
+            if not (count := values[0].replace(",", "")).isdecimal() or len(count) > 15:
+                return None
+            form = template.forms[self._catalogue.plural_form(int(count))]
+        if template.words < _SURE_WORDS and not any(map(str.strip, values)) and len(values) > 1:
+            return None
+        parts = []
+        for place, value in enumerate(values):
+            part = self._value(template, place, value)
+            before, after = template.literals[place : place + 2]
+            set_apart = before.endswith((": ", ". ", "(")) or (not before and after.startswith(" ("))
+            if part.english_words and not set_apart and template.words < _SURE_WORDS:
+                return None
+            parts.append(part)
+        filled = PLACEHOLDER.sub(lambda place: parts[int(place[1])].text, form)
+        return _Reading(filled, sum(part.english_words for part in parts))
+
+    def _value(self, template: Template, place: int, value: str) -> _Reading:
+        before, after = template.literals[place : place + 2]
+        if before.endswith(("`", "'", '"')) and after.startswith(before[-1]):
+            return _Reading(value, 0)
+        if place in template.names:
+            return _Reading(value, self._catalogue.english_words(_QUOTED.sub(" ", value)))
+        if _FIGURE.fullmatch(value):
+            # Anything else may be a track, a line or a version.
+            counts = place == 0 and len(template.forms) > 1
+            measures = before.endswith("km ") or _STARTS_WITH_UNIT.match(after)
+            return _Reading(
+                local_number(value) if counts or measures or place in template.figures else value, 0
+            )
+        return self.read(value, opening=before.endswith(". "))
+
+    def _parted(self, text: str, gaps: list[re.Match[str]], opening: bool, kind: int) -> _Reading | None:
+        """Part by part. A name such as `Praha hl. n.` has a break inside, so neighbours may be one part."""
+        starts, ends = [0, *(gap.end() for gap in gaps)], [*(gap.start() for gap in gaps), len(text)]
+        result, english, first = "", 0, 0
+        while first < len(starts):
+            begins = kind == 0 or (opening and first == 0)
+            last, part = first, self.read(text[starts[first] : ends[first]], opening=begins, level=kind + 1)
+            furthest = min(first + _MOST_PARTS_JOINED, len(starts) - (first == 0))
+            for further in range(first + 1, furthest) if part.english_words else ():
+                longer = self.read(text[starts[first] : ends[further]], opening=begins, level=kind + 1)
+                if not longer.english_words:
+                    last, part = further, longer
+                    break
+            if part.english_words and kind == len(_BREAKS) - 1:
+                return None
+            result = _joined(result, gaps[first - 1][0], part.text) if first else part.text
+            english, first = english + part.english_words, last + 1
+        return _Reading(result, english)
+
+    def _with_ending(
+        self, text: str, enclosed: dict[int, str], opening: bool, level: int
+    ) -> Iterator[_Reading]:
+        """A known text followed by a full stop, a note in brackets or an id."""
+        head = text
+        if text.endswith(".") or text != text.rstrip():
+            head = text[:-1]
+        elif text.endswith((")", "]")) and len(text) - 1 in enclosed:
+            head = text[: next(at for at in range(len(text) - 1, -1, -1) if at not in enclosed)].rstrip()
+        elif (named := _NOUN_AND_ID.fullmatch(text)) and (noun := self._fixed(named[1], opening)):
+            yield _Reading(f"{noun} {named[2]}", 0)
+        if head and head != text:
+            reading, ending = self.read(head, opening=opening, level=level), text[len(head) :]
+            yield _Reading(
+                reading.text + ending, reading.english_words + self.untouched(ending).english_words
+            )
 
 
-def _readings(code: str, text: str) -> Iterator[_Reading]:
-    """The templates with the most words of their own come first."""
-    for template in _templates(code):
-        if template.longest_literal in text:
-            matches = filter(None, (pattern.fullmatch(text) for pattern in template.patterns))
-            for values in dict.fromkeys(match.groups() for match in matches):
-                if text not in values and (reading := _filled(code, template, values)):
-                    yield reading
-    if not _english_words(code, text):
-        return
-    if text.endswith("."):
-        bare = _read(code, text[:-1])
-        yield _Reading(f"{bare.text}.", bare.english_words)
-    for gap in _BREAK.finditer(text):
-        left, right = _read(code, text[: gap.start()]), _read(code, text[gap.end() :])
-        pair = (left.text, right.text)
-        joined = listed(pair) if gap[0] == " and " else gap[0].join(pair)
-        yield _Reading(joined, left.english_words + right.english_words)
+def _reaches_over_a_break(
+    template: Template, spans: tuple[tuple[int, int], ...], breaks: list[list[re.Match[str]]]
+) -> bool:
+    """Then the text is more likely several sentences, or a list, than one of this template."""
+    for place, (start, end) in enumerate(spans):
+        at_edge = (place == 0 and not template.literals[0]) or (
+            place == len(spans) - 1 and not template.literals[-1]
+        )
+        kinds = breaks if at_edge and template.words < _SURE_WORDS else breaks[:_HARD_BREAKS]
+        if any(start <= gap.start() < end for gaps in kinds for gap in gaps):
+            return True
+    return False
 
 
-def _filled(code: str, template: _Template, values: tuple[str, ...]) -> _Reading | None:
-    catalogue = translations(code, "sentences")
-    if template.plural is None:
-        message = catalogue.gettext(template.singular)
-    elif (count := values[0].replace(",", "")).isdecimal() and len(count) < 16:
-        message = catalogue.ngettext(template.singular, template.plural, int(count))
-    else:
-        return None
-    parts = [_read(code, value) for value in values]
-    text = _PLACEHOLDER.sub(lambda place: parts[int(place[1])].text, message)
-    return _Reading(text, sum(part.english_words for part in parts))
-
-
-def _english_words(code: str, text: str) -> int:
-    vocabulary = _vocabulary(code)
-    return sum(word in vocabulary for word in _WORD.findall(text))
-
-
-@cache
-def _vocabulary(code: str) -> frozenset[str]:
-    """The words of the originals that no translation has: `km` and `ETCS` show no language."""
-    english: set[str] = set()
-    local: set[str] = set()
-    for message in po_catalogue(code, "sentences"):
-        if message.id:
-            english.update(_WORD.findall(" ".join(_forms(message.id)).lower()))
-            local.update(_WORD.findall(" ".join(_forms(message.string or "")).lower()))
-    return frozenset(english - local)
-
-
-@cache
-def _fixed(code: str) -> dict[str, str]:
-    return {
-        message.id: message.string
-        for message in po_catalogue(code, "sentences")
-        if isinstance(message.id, str) and isinstance(message.string, str)
-        if message.id and message.string and not _PLACEHOLDER.search(message.id)
+def _enclosed(text: str) -> dict[int, str]:
+    """The places inside quotes or brackets, each with the mark that opens the outermost."""
+    found = {
+        at: quoted[0][0]
+        for quoted in _QUOTED.finditer(text)
+        for at in range(quoted.start() + 1, quoted.end())
     }
+    opened: list[int] = []
+    pairs: dict[int, int] = {}
+    for mark in re.finditer(r"[][()]", text):
+        if mark.start() in found:
+            continue
+        if mark[0] in "([":
+            opened.append(mark.start())
+        elif opened:
+            pairs[opened.pop()] = mark.end()
+    reached = 0
+    for start, end in sorted(pairs.items()):
+        if start >= reached:
+            found |= dict.fromkeys(range(start + 1, end), text[start])
+            reached = end
+    return found
 
 
-@cache
-def _templates(code: str) -> list[_Template]:
-    found = []
-    for message in po_catalogue(code, "sentences"):
-        forms = _forms(message.id)
-        for form in forms if all(_forms(message.string or "")) else ():
-            literals = _PLACEHOLDER.split(form)[::2]
-            if len(literals) > 1:
-                escaped = [re.escape(literal) for literal in literals]
-                patterns = tuple(re.compile(any_.join(escaped), re.DOTALL) for any_ in ("(.*?)", "(.*)"))
-                plural = forms[1] if len(forms) > 1 else None
-                longest = max(literals, key=len)
-                found.append(_Template(forms[0], plural, longest, sum(map(len, literals)), patterns))
-    return sorted(found, key=lambda template: -template.literal_length)
+def _local_value(text: str) -> str | None:
+    """A figure with its unit, or a day."""
+    if (measure := _MEASURE.fullmatch(text)) and not _KILOMETRE_POST.fullmatch(text):
+        return local_number(measure[1]) + measure[2]
+    try:
+        return day(moment[1]) + moment[2] if (moment := _MOMENT.fullmatch(text)) else None
+    except ValueError:
+        return None
 
 
-def _forms(text: str | tuple[str, ...] | list[str]) -> tuple[str, ...]:
-    return (text,) if isinstance(text, str) else tuple(text)
+def _joined(left: str, gap: str, right: str) -> str:
+    word = gap.strip(", ")
+    return listed((left, right), either=word == "or") if word in ("and", "or") else left + gap + right
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
