@@ -1,6 +1,6 @@
 """The content of a certificate, from a route or a search. The same question and revision give the same."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date, datetime
 from itertools import chain
@@ -57,6 +57,18 @@ def of_route(plan: RoutePlan, recorded_at: datetime) -> CertificateContent:
         elements=elements,
         route=answer(plan),
         verdicts=verdicts,
+    )
+
+
+def platform_counts(content: CertificateContent, snapshot: Snapshot) -> Counter[str]:
+    """By point. They are not attested, and only choose the names on a sketch of the route."""
+    return Counter(
+        point.id
+        for point in (content.judged.points if content.judged else ())
+        for record in snapshot.declarations(point_key(point.id))
+        for node in record.on(content.day)
+        for track in node.all("OPTrack")
+        for _ in track.all("OPTrackPlatform")
     )
 
 

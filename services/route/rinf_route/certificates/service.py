@@ -145,8 +145,10 @@ class CertificateService:
         opened = self._open(document)
         own = opened.certificate
         check = f"{own.id}/status?code={opened.sha256[:CODE_LENGTH]}" if own.kept else "verify"
+        address = f"{own.issuer.url}/v1/certificates/{check}"
+        platforms = contents.platform_counts(own, self._snapshot())
         with using_language(language):
-            pages = pages_of(opened, f"{own.issuer.url}/v1/certificates/{check}", self.demo_warning)
+            pages = pages_of(opened, address, self.demo_warning, platforms)
         return sealed_pdf(pages, document, self.keys)
 
     def pdf_name(self, document: bytes, language: str) -> str:

@@ -1,13 +1,20 @@
 """What a telephone shows after scanning a certificate's QR code."""
 
+from functools import partial
 from html import escape
 
-from rinf_route.certificates.models import REFUSAL, CertificateVerification
+from rinf_domain.languages.current import ENGLISH, language
+from rinf_domain.languages.formats import day, number
+from rinf_domain.languages.messages import marked, tr
+from rinf_route.certificates.models import REFUSAL, CertificateSummary, CertificateVerification, ChangedValue
+from rinf_route.certificates.wording import element_name_in_print, value_in_print
+from rinf_route.pdf.wording import TRANSLATION_NOTICE, in_print, instant_in_print, verdict_in_print
 
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; form-action 'self'",
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-store",
+    "Vary": "Accept-Language",
 }
 _STYLE = (
     "body{font:1rem/1.5 system-ui,sans-serif;max-width:42rem;margin:1.5rem auto;padding:0 1rem;color:#1a1f26}"
@@ -15,63 +22,107 @@ _STYLE = (
     ".bad{background:#b3261e}dt{color:#566070;font-size:.85rem}dd{margin:0 0 .5rem;overflow-wrap:anywhere}"
     ".warning{border:2px solid #b3261e;color:#b3261e;font-weight:700;padding:.5rem 1rem;text-align:center}"
 )
-_FORM = (
-    '<form method="post" action="/v1/certificates/verify" enctype="multipart/form-data"><p>'
-    '<label>The certificate\'s PDF or JSON file <input type="file" name="file" required></label> '
-    "<button>Verify</button></p></form>"
-)
+# By whether it is a refusal, whether the file itself was checked, and whether it is current.
+_TITLES = {
+    (False, True, True): marked("Authentic, and current"),
+    (False, True, False): marked("Authentic, but no longer current"),
+    (False, False, True): marked("Issued by this register, and current"),
+    (False, False, False): marked("Issued by this register, but no longer current"),
+    (True, True, True): marked("Refusal: no route. Authentic, and current"),
+    (True, True, False): marked("Refusal: no route. Authentic, and no longer current"),
+    (True, False, True): marked("Refusal: no route. Issued by this register, and current"),
+    (True, False, False): marked("Refusal: no route. Issued by this register, and no longer current"),
+}
 
 
 def upload_page(warning: str | None = None) -> str:
-    return _page("Verify a certificate", "", _FORM, warning)
+    return _page(tr("Verify a certificate"), "", _form(), warning)
 
 
 def result_page(result: CertificateVerification, *, of_file: bool, warning: str | None = None) -> str:
     """Without the file, only the register's own copy was checked."""
     if not (own := result.certificate):
-        return _page("Not authentic", "bad", f"<p>{escape(result.reason or '')}</p>{_FORM}", warning)
+        return _page(tr("Not authentic"), "bad", _paragraph(in_print(result.reason or "")) + _form(), warning)
     pairs = {
-        "Subject": own.subject,
-        "Vehicle": own.vehicle,
-        "Verdict in the certificate": own.verdict,
-        "Answer": own.headline,
-        "For the day": own.day,
-        "Revision": f"{own.revision}; compared with revision {result.checked_revision}",
-        "Issued": f"{own.issued_at:%Y-%m-%d %H:%M:%S} UTC by {own.issuer}",
-        "Issued to": own.holder,
-        "Certificate": own.id,
-        "SHA-256 of the content": own.sha256,
+        tr("Subject"): _subject(own),
+        tr("Vehicle"): own.vehicle,
+        tr("Verdict in the certificate"): own.verdict and verdict_in_print(own.verdict),
+        tr("Answer"): in_print(own.headline or ""),
+        tr("For the day"): day(own.day),
+        tr("Revision"): tr(
+            "{revision}; compared with revision {checked}",
+            revision=own.revision,
+            checked=result.checked_revision,
+        ),
+        tr("Issued"): tr("{time} by {issuer}", time=instant_in_print(own.issued_at), issuer=own.issuer),
+        tr("Issued to"): own.holder,
+        tr("Certificate"): own.id,
+        tr("SHA-256 of the content"): own.sha256,
     }
-    facts = "".join(f"<dt>{name}</dt><dd>{escape(str(value))}</dd>" for name, value in pairs.items() if value)
-    changes = "".join(f"<li>{escape(change.words)}</li>" for change in result.changes)
-    body = (
-        f"<p>Changed since it was issued ({result.change_count:,}):</p><ul>{changes}</ul>" if changes else ""
+    facts = "".join(
+        f"<dt>{escape(name)}</dt><dd>{escape(value)}</dd>" for name, value in pairs.items() if value
     )
-    body += (
-        f"<dl>{facts}</dl><p>A certificate attests the register's data. It does not authorise a vehicle.</p>"
-    )
+    body = f"<p><b>{escape(in_print(REFUSAL))}</b></p>" if own.refusal else ""
+    if changes := "".join(f"<li>{escape(_change(change))}</li>" for change in result.changes):
+        since = tr("Changed since it was issued ({count}):", count=number(result.change_count))
+        body += f"{_paragraph(since)}<ul>{changes}</ul>"
+    body += f"<dl>{facts}</dl>"
+    body += _paragraph(tr("A certificate attests the register's data. It does not authorise a vehicle."))
     if not of_file:
-        body += (
-            f"<p>This is the register's own copy. Compare it with your paper, or verify your file:</p>{_FORM}"
+        body += _paragraph(
+            tr("This is the register's own copy. Compare it with your paper, or verify your file:")
         )
-    genuine = "Authentic" if of_file else "Issued by this register"
-    if own.refusal:
-        state = "current" if result.current else "no longer current"
-        return _page(
-            f"Refusal: no route. {genuine}, and {state}",
-            "bad",
-            f"<p><b>{escape(REFUSAL)}</b></p>{body}",
-            warning,
-        )
-    if result.current:
-        return _page(f"{genuine}, and current", "good", body, warning)
-    return _page(f"{genuine}, but no longer current", "bad", body, warning)
+        body += _form()
+    title = tr(_TITLES[own.refusal, of_file, bool(result.current)])
+    return _page(title, "good" if result.current and not own.refusal else "bad", body, warning)
+
+
+def _subject(own: CertificateSummary) -> str:
+    """The names of the ends must not be translated."""
+    if own.kind == "search":
+        return in_print(own.subject)
+    ends = own.subject.removeprefix("No route from " * own.refusal).split(" to ")
+    if len(ends) != 2:
+        return own.subject
+    return tr(
+        "No route from {origin} to {destination}" if own.refusal else "{origin} to {destination}",
+        origin=ends[0],
+        destination=ends[1],
+    )
+
+
+def _change(change: ChangedValue) -> str:
+    worded = partial(value_in_print, change.parameter) if change.parameter else in_print
+    return tr(
+        "{where}: {what} was {before}, and is now {after}",
+        where=", ".join(filter(None, (element_name_in_print(change.name), in_print(change.part)))),
+        what=in_print(change.what) + (f" ({change.parameter})" if change.parameter else ""),
+        before=worded(change.before),
+        after=worded(change.after),
+    )
+
+
+def _paragraph(words: str) -> str:
+    return f"<p>{escape(words, quote=False)}</p>"
+
+
+def _form() -> str:
+    label, button = tr("The certificate's PDF or JSON file"), tr("Verify")
+    return (
+        f'<form method="post" action="/v1/certificates/verify?language={language()}" '
+        f'enctype="multipart/form-data"><p><label>{label} <input type="file" name="file" required></label> '
+        f"<button>{button}</button></p></form>"
+    )
 
 
 def _page(title: str, tone: str, body: str, warning: str | None) -> str:
-    alert = f'<p role="alert" class="warning">{escape(warning)}</p>' if warning else ""
+    alert = f'<p role="alert" class="warning">{escape(in_print(warning))}</p>' if warning else ""
+    if language() != ENGLISH:
+        body += (
+            f'<p><small>{tr(TRANSLATION_NOTICE)}<br><span lang="en">{TRANSLATION_NOTICE}</span></small></p>'
+        )
     return (
-        '<!doctype html><html lang="en"><meta charset="utf-8">'
+        f'<!doctype html><html lang="{language()}"><meta charset="utf-8">'
         f'<meta name="viewport" content="width=device-width,initial-scale=1"><title>{title}</title>'
         f'<style>{_STYLE}</style><main>{alert}<h1 class="{tone}">{title}</h1>{body}</main></html>'
     )

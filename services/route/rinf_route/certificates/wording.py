@@ -1,26 +1,42 @@
 """A certificate's question, vehicle and lists of numbers, in words."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
 import msgspec
 
+from rinf_domain.catalogue import ValueFormat, catalogue
+from rinf_domain.languages.current import ENGLISH, language
+from rinf_domain.languages.formats import day
+from rinf_domain.languages.messages import tr
 from rinf_domain.vehicles.models import Vehicle
+from rinf_route.certificates.field_names import CHOICES, FIELD_NAMES
+from rinf_route.pdf.wording import figure_of, in_print
 
 _UNITS = {
     "_mm_per_m": "mm/m", "_m_s2": "m/s²", "_kmh": "km/h", "_percent": "%", "_mm": "mm", "_m": "m", "_t": "t",
-    "_n": "N", "_a": "A", "_v": "V",
+    "_n": "N", "_a": "A", "_v": "V", "_kn": "kN", "_kw": "kW", "_per_mille": "‰", "_s": "s",
 }  # fmt: skip
-_SPELLINGS = {"etcs": "ETCS", "gsm r": "GSM-R", "class b": "class B", "taf tap": "TAF TAP"}
+# Other texts are the applicant's own, or the names of systems.
+_WITH_CHOICES = (
+    "prefer", "kind", "magnetic_brake", "eddy_current_brake", "regenerative_brake", "flange_lubrication",
+    "bearing_monitoring", "fire_category", "collector_shoes", "interference", "etcs_infill",
+)  # fmt: skip
+_WITH_LABELS = (
+    "energy_system", "energy_systems", "loading_gauges", "temperature_range", "heads", "strip_materials",
+    "train_detection", "class_b_systems", "legacy_radios",
+)  # fmt: skip
+_NO_VALUE = ("absent", "no value", "not applicable", "not yet available", "unreadable")
+_SET = re.compile(r"(.*?)( \[[^\[\]]*\])?", re.DOTALL)
 
 
 def field_words(form: msgspec.Struct, *left_out: str) -> Iterator[tuple[str, str]]:
     """Each field that is given, such as ("Max speed", "160 km/h")."""
     for field, value in msgspec.to_builtins(form).items():
         if field not in left_out:
-            name, words = _pair(field, value)
-            yield name[:1].upper() + name[1:], words
+            yield tr(FIELD_NAMES[field]), _with_unit(field, value)
 
 
 def vehicle_words(vehicle: Vehicle) -> Iterator[tuple[str, list[tuple[str, str]]]]:
@@ -28,29 +44,54 @@ def vehicle_words(vehicle: Vehicle) -> Iterator[tuple[str, list[tuple[str, str]]
     yield vehicle.name, list(field_words(vehicle, "name", "formation"))
     for member in vehicle.formation:
         own = [*field_words(member, "vehicle", "count"), *field_words(member.vehicle, "name")]
-        yield f"{member.count} × {member.vehicle.name or 'vehicle'}", own
+        yield f"{member.count} × {member.vehicle.name or tr('vehicle')}", own
 
 
-def _pair(field: str, value: Any) -> tuple[str, str]:
+def _with_unit(field: str, value: Any) -> str:
     if field == "restrictions":
-        return field, "\n".join(value)
-    suffix = next((suffix for suffix in _UNITS if field.endswith(suffix)), "")
-    name = field.removesuffix(suffix).replace("_", " ")
-    for plain, spelt in _SPELLINGS.items():
-        name = name.replace(plain, spelt)
-    return name, f"{_value(value)} {_UNITS[suffix]}" if suffix and value not in ([], ()) else _value(value)
+        return "\n".join(value)
+    if field == "tractive_effort_kn":
+        return "; ".join(f"{_value('', kmh)} km/h: {_value('', kn)} kN" for kmh, kn in value)
+    unit = next((unit for suffix, unit in _UNITS.items() if field.endswith(suffix)), "")
+    return f"{_value(field, value)} {unit}" if unit and value not in ([], ()) else _value(field, value)
 
 
-def _value(value: Any) -> str:
+def _value(field: str, value: Any) -> str:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return tr("yes") if value else tr("no")
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return figure_of(value, ".10g")
     if isinstance(value, dict):
-        return "; ".join(" ".join(_pair(field, item)) for field, item in value.items())
+        return "; ".join(f"{tr(FIELD_NAMES[own])}: {_with_unit(own, item)}" for own, item in value.items())
     if isinstance(value, list | tuple):
-        return ("\n" if value and isinstance(value[0], dict) else ", ").join(map(_value, value)) or "none"
-    return str(value)
+        first = value[0] if value else None
+        gap = "\n" if isinstance(first, dict) else "; " if isinstance(first, float | list | tuple) else ", "
+        return gap.join(_value(field, item) for item in value) or tr("none")
+    if field == "incomplete":
+        return tr(FIELD_NAMES[value])
+    if field in ("valid_from", "valid_to"):
+        return day(value)
+    if field in _WITH_CHOICES and value in CHOICES:
+        return tr(CHOICES[value])
+    return in_print(value) if field in _WITH_LABELS else str(value)
+
+
+def value_in_print(number: str, words: str) -> str:
+    """`words` are those of `in_words`. A manager's free text and the name of a set stay as written."""
+    if language() == ENGLISH:
+        return words
+    parameter = catalogue().by_number(number)
+    is_free_text = parameter is None or parameter.format is ValueFormat.TEXT
+    entries = (match.groups("") for match in map(_SET.fullmatch, words.split("; ")) if match)
+    return "; ".join(
+        (value if is_free_text and value not in _NO_VALUE else in_print(value)) + set_name
+        for value, set_name in entries
+    )
+
+
+def element_name_in_print(name: str) -> str:
+    """A section's name ends with its line."""
+    return re.sub(r"\(line ([^()]*)\)$", lambda found: f"({tr('line {line}', line=found[1])})", name)
 
 
 def runs(numbers: Iterable[int]) -> str:

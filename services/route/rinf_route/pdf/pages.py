@@ -2,17 +2,32 @@
 
 import io
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from reportlab.graphics.barcode.qr import QrCodeWidget
 from reportlab.graphics.shapes import Drawing
+from reportlab.lib.colors import white
+from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4, landscape
+from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, LongTable, PageTemplate, Table
+from reportlab.platypus import (
+    BaseDocTemplate,
+    CondPageBreak,
+    Flowable,
+    Frame,
+    LongTable,
+    PageTemplate,
+    Paragraph,
+    Table,
+)
 
+from rinf_domain.languages.current import ENGLISH, language
+from rinf_domain.languages.messages import tr
 from rinf_route.pdf.text import (
     BOLD,
     CELL,
@@ -27,6 +42,7 @@ from rinf_route.pdf.text import (
     printable,
     text,
 )
+from rinf_route.pdf.wording import TRANSLATION_NOTICE
 
 MARGIN = 18 * mm
 WIDTH = A4[0] - 2 * MARGIN
@@ -34,6 +50,9 @@ LANDSCAPE_WIDTH = A4[1] - 2 * MARGIN
 _PADDING = 4
 # Laying out one long table takes time that grows with the square of its length.
 _ROWS_A_TABLE = 400
+# The lines of a cell beyond these go on in further rows, so that a page can break between them.
+_LINES_A_ROW = 12
+_RIGHT_CELL = ParagraphStyle("right cell", CELL, alignment=TA_RIGHT)
 # reportlab keeps the subsets of a font in the font's own object.
 _RENDERING = threading.Lock()
 
@@ -59,7 +78,7 @@ def render(
             pages = self.getPageNumber() - 1
             for page in range(1, pages + 1):
                 self.beginForm(f"footer{page}")
-                _draw_footer(self, size[0], footer, f"Page {page} of {pages}")
+                _draw_footer(self, size[0], footer, tr("Page {page} of {pages}", page=page, pages=pages))
                 if warning:
                     _draw_warning(self, size, warning)
                 self.endForm()
@@ -75,7 +94,7 @@ def render(
         author=printable(author),
         subject="",
         creator="rinf",
-        lang="en-GB",
+        lang="en-GB" if language() == ENGLISH else language(),
         initialFontName=FONT,
         invariant=True,
     )
@@ -91,19 +110,24 @@ def _draw_warning(canvas: Canvas, size: tuple[float, float], warning: str) -> No
     canvas.setStrokeColor(red)
     canvas.setLineWidth(1.2)
     canvas.rect(MARGIN, low, width, 7 * mm)
-    canvas.setFont(BOLD, 11)
+    height = max(min(11, 11 * (width - 8) / stringWidth(warning, BOLD, 11)), 7)
+    canvas.setFont(BOLD, height)
     canvas.setFillColor(red)
-    canvas.drawCentredString(size[0] / 2, low + 2.2 * mm, fitted(warning, width, 11, BOLD))
+    canvas.drawCentredString(size[0] / 2, low + 2.2 * mm, fitted(warning, width, height, BOLD))
 
 
 def _draw_footer(canvas: Canvas, page_width: float, left: str, right: str) -> None:
+    notices = () if language() == ENGLISH else (tr(TRANSLATION_NOTICE), TRANSLATION_NOTICE)
+    y = 13.2 * mm if notices else 10.5 * mm
     canvas.setStrokeColor(RULE)
     canvas.setLineWidth(0.5)
-    canvas.line(MARGIN, 14 * mm, page_width - MARGIN, 14 * mm)
+    canvas.line(MARGIN, y + 3.3 * mm, page_width - MARGIN, y + 3.3 * mm)
     canvas.setFont(FONT, 7)
     canvas.setFillColor(GREY)
-    canvas.drawString(MARGIN, 10.5 * mm, fitted(left, page_width - 2 * MARGIN - 22 * mm, 7))
-    canvas.drawRightString(page_width - MARGIN, 10.5 * mm, right)
+    canvas.drawString(MARGIN, y, fitted(left, page_width - 2 * MARGIN - 22 * mm, 7))
+    canvas.drawRightString(page_width - MARGIN, y, right)
+    for line, notice in enumerate(notices, 1):
+        canvas.drawString(MARGIN, y - line * 3.1 * mm, notice)
 
 
 def heading(title: str) -> list[Flowable]:
@@ -112,23 +136,70 @@ def heading(title: str) -> list[Flowable]:
 
 
 def table(
-    columns: Sequence[str], rows: Iterable[Sequence[object]], shares: Sequence[float], width: float = WIDTH
+    columns: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    shares: Sequence[float],
+    width: float = WIDTH,
+    *,
+    right: Collection[int] = (),
+    middle: bool = False,
 ) -> list[Flowable]:
-    """The head repeats on every page. A cell is any value, or a flowable. `shares` divide the width."""
-    widths = [width * share / sum(shares) for share in shares]
-    body = [[_cell(value, room) for value, room in zip(row, widths, strict=True)] for row in rows]
+    """The head repeats on every page. A cell is any value, or a flowable. `shares` divide the width.
+
+    The columns at the places `right` hold figures. With `middle`, cells are centred in the height of a row.
+    """
+    head = [text(name, _RIGHT_CELL if at in right else CELL, bold=True) for at, name in enumerate(columns)]
+    pieces = [(piece, place > 0) for row in rows for place, piece in enumerate(_short_rows(row))]
+    widths = _widths([head, *(piece for piece, _ in pieces)], shares, width)
     style = [*_cell_style(), ("BACKGROUND", (0, 0), (-1, 0), SHADE)]
-    return [
-        LongTable(
-            [[text(name, CELL, bold=True) for name in columns], *body[start : start + _ROWS_A_TABLE]],
-            widths,
-            style=style,
-            repeatRows=1,
-            splitInRow=1 if any(map(_is_tall, body[start : start + _ROWS_A_TABLE])) else 0,
-            hAlign="LEFT",
+    style += [("ALIGN", (at, 0), (at, -1), "RIGHT") for at in right]
+    style += [("VALIGN", (0, 1), (-1, -1), "MIDDLE")] * middle
+    tables: list[Flowable] = []
+    for start in range(0, len(pieces), _ROWS_A_TABLE):
+        own = pieces[start : start + _ROWS_A_TABLE]
+        body = [[_cell(value, room) for value, room in zip(row, widths, strict=True)] for row, _ in own]
+        unruled = [
+            ("LINEBELOW", (0, at), (-1, at), 0.8, white) for at, (_, goes_on) in enumerate(own) if goes_on
+        ]
+        tall = int(any(map(_is_tall, body)))
+        tables.append(
+            LongTable(
+                [head, *body], widths, style=style + unruled, repeatRows=1, splitInRow=tall, hAlign="LEFT"
+            )
         )
-        for start in range(0, len(body), _ROWS_A_TABLE)
+    return tables
+
+
+def _short_rows(row: Sequence[object]) -> Iterator[Sequence[object]]:
+    def pieces(cell: object) -> list[object]:
+        if not isinstance(cell, str) or cell.count("\n") < _LINES_A_ROW:
+            return [cell]
+        lines = cell.split("\n")
+        return ["\n".join(lines[at : at + _LINES_A_ROW]) for at in range(0, len(lines), _LINES_A_ROW)]
+
+    return zip_longest(*map(pieces, row), fillvalue="")
+
+
+def _widths(rows: Sequence[Sequence[object]], shares: Sequence[float], width: float) -> list[float]:
+    """A column grows, to twice its share at most, until its longest word fits. German has long ones."""
+    given = [width * share / sum(shares) for share in shares]
+    needed = [
+        min(_longest_word(cells) + 2 * _PADDING + 0.5, 2 * room)
+        for cells, room in zip(zip(*rows, strict=True), given, strict=True)
     ]
+    spare = [max(room - least, 0) for room, least in zip(given, needed, strict=True)]
+    if sum(needed) >= width:
+        return given
+    return [
+        least + (width - sum(needed)) * own / sum(spare) for least, own in zip(needed, spare, strict=True)
+    ]
+
+
+def _longest_word(cells: Sequence[object]) -> float:
+    lines = {printable(cell).replace("\n", " ") for cell in cells if not isinstance(cell, Flowable)}
+    words = {word for line in lines for word in line.split(" ")}
+    plain = (stringWidth(word, FONT, CELL.fontSize) for word in words)
+    return max([0.0, *plain, *(cell.minWidth() for cell in cells if isinstance(cell, Paragraph))])
 
 
 def facts(pairs: Iterable[tuple[str, object]], width: float = WIDTH, label_width: float = 36 * mm) -> Table:

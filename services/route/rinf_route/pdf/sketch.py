@@ -11,13 +11,16 @@ from reportlab.lib.units import mm
 from reportlab.lib.utils import simpleSplit
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
+from rinf_domain.languages.messages import tr
 from rinf_route.pdf.pages import WIDTH
 from rinf_route.pdf.text import BOLD, FONT, GREY, INK, RULE, VERDICT_COLOURS, fitted, printable
+from rinf_route.pdf.wording import figure_of, verdict_in_print
 
 _KM_A_DEGREE = 111.2
 _INSET = 9 * mm
 _LABEL_SIZE = 7
 _MOST_LABELS = 14
+_LEAST_GAP = 4 * mm
 # So that a print in black and white still tells the verdicts apart.
 _DASHES: dict[str | None, list[float]] = {
     "conditional": [6, 2],
@@ -30,13 +33,17 @@ _Box = tuple[float, float, float, float]
 
 
 class SketchPoint(NamedTuple):
-    """A point. `verdict` and `line` are those of the section that leads to it."""
+    """A point. `verdict` and `line` are those of the section that leads to it.
+
+    Where not all names fit, those of the highest `importance` are shown, such as the most platforms.
+    """
 
     name: str
     longitude: float | None
     latitude: float | None
     verdict: str | None = None
     line: Sequence[_Spot] = ()
+    importance: int = 0
 
 
 def sketch(
@@ -47,7 +54,7 @@ def sketch(
     located = [(mark, (mark.longitude, mark.latitude)) for mark in marks]
     placed = [(mark, (lon, lat)) for mark, (lon, lat) in located if lon is not None and lat is not None]
     if not placed:
-        drawing.add(_label(_INSET, height / 2, "The register gives no coordinates for these points."))
+        drawing.add(_label(_INSET, height / 2, tr("The register gives no coordinates for these points.")))
         return drawing
     degrees = [place for mark, own in placed for place in (*mark.line[1:-1], own)]
     course, points_a_km = _project(degrees, width, height)
@@ -59,9 +66,8 @@ def sketch(
         drawing.add(_stroke(piece, mark.verdict, phase=run))
         run += sum(map(math.dist, piece, piece[1:]))
     _add_names(drawing, shown, [course[stop] for stop in stops], course)
-    for row, words in enumerate(
-        simpleSplit(f"Shapes: {'; '.join(credits)}", FONT, 6, width - 6 * mm) if credits else ()
-    ):
+    credit = tr("Shapes: {sources}", sources="; ".join(credits)) if credits else ""
+    for row, words in enumerate(simpleSplit(credit, FONT, 6, width - 6 * mm)):
         top = height - 3.2 * mm - 7 * row
         drawing.add(String(3 * mm, top, printable(words), fontName=FONT, fontSize=6, fillColor=GREY))
     _add_legend(
@@ -97,7 +103,7 @@ def _label(x: float, y: float, words: str, font: str = FONT) -> String:
 
 
 def _add_names(drawing: Drawing, marks: list[SketchPoint], spots: list[_Spot], course: list[_Spot]) -> None:
-    """Both ends, then points spread along the way, each where it covers neither the line nor a name."""
+    """Both ends, then the most important points, each where it covers neither the line nor a name."""
     last, taken = len(marks) - 1, list[_Box]()
     line = [
         (ax + (bx - ax) * k / 4, ay + (by - ay) * k / 4)
@@ -105,8 +111,15 @@ def _add_names(drawing: Drawing, marks: list[SketchPoint], spots: list[_Spot], c
         for k in range(4)
     ]
     spread = (round(last * step / _MOST_LABELS) for step in range(1, _MOST_LABELS))
-    for place in dict.fromkeys([0, last, *spread]):
+    ranked = sorted(
+        (at for at, mark in enumerate(marks) if mark.importance), key=lambda at: -marks[at].importance
+    )
+    named: list[_Spot] = []
+    for place in dict.fromkeys([0, last, *(ranked[: 3 * _MOST_LABELS] or spread)]):
         is_end, (x, y) = place in (0, last), spots[place]
+        crowded = len(named) >= _MOST_LABELS or any(math.dist((x, y), spot) < _LEAST_GAP for spot in named)
+        if crowded and not is_end:
+            continue
         font = BOLD if is_end else FONT
         name = fitted(marks[place].name, 40 * mm, _LABEL_SIZE, font)
         length = stringWidth(name, font, _LABEL_SIZE)
@@ -116,6 +129,7 @@ def _add_names(drawing: Drawing, marks: list[SketchPoint], spots: list[_Spot], c
         inside = [box for box in boxes if box[0] > 0 and box[2] < drawing.width] or boxes
         free = [box for box in inside if _is_free(box, taken, line)]
         if free or is_end:
+            named.append((x, y))
             taken.append(box := (free or inside)[0])
             drawing.add(_label(box[0] + 2, box[1] + 2, name, font))
             drawing.add(
@@ -133,7 +147,7 @@ def _is_free(box: _Box, taken: list[_Box], line: list[_Spot]) -> bool:
 def _add_legend(drawing: Drawing, verdicts: list[str | None]) -> None:
     x = 3 * mm
     for verdict in filter(None, verdicts):
-        words = verdict.replace("_", " ")
+        words = verdict_in_print(verdict)
         drawing.add(_stroke([(x, 4 * mm), (x + 20, 4 * mm)], verdict))
         drawing.add(_label(x + 24, 3.2 * mm, words))
         x += 36 + stringWidth(words, FONT, _LABEL_SIZE)
@@ -142,7 +156,7 @@ def _add_legend(drawing: Drawing, verdicts: list[str | None]) -> None:
 def _add_scale(drawing: Drawing, points_a_km: float) -> None:
     steps = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
     km = max((step for step in steps if step * points_a_km <= 25 * mm), default=steps[0])
-    right, words = drawing.width - 3 * mm, f"North is up   {km:g} km"
+    right, words = drawing.width - 3 * mm, f"{tr('North is up')}   {figure_of(km)} km"
     left = right - km * points_a_km
     drawing.add(Line(left, 4 * mm, right, 4 * mm, strokeColor=INK, strokeWidth=1))
     drawing.add(_label(left - 4 - stringWidth(words, FONT, _LABEL_SIZE), 3.2 * mm, words))

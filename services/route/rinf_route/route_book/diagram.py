@@ -1,5 +1,6 @@
 """The line diagram: speeds, gradients, supply, protection and restrictions over the distance."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import cycle
 from typing import Literal
@@ -9,13 +10,15 @@ from reportlab.lib.colors import Color, HexColor
 from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
+from rinf_domain.languages.messages import tr
 from rinf_route.pdf.pages import WIDTH
-from rinf_route.pdf.text import BLUE, FONT, GREY, INK, RULE, SHADE, VERDICT_COLOURS, fitted
+from rinf_route.pdf.text import BLUE, BOLD, FONT, GREY, INK, RULE, SHADE, VERDICT_COLOURS, fitted
+from rinf_route.pdf.wording import figure_of, in_print
 from rinf_route.route_book.models import RouteBook, RouteBookEntry
 
 RED = VERDICT_COLOURS["incompatible"]
 Anchor = Literal["start", "middle", "end"]
-_LEFT = 21 * mm
+_LEFT = 25 * mm
 _SIZE = 6.5
 _STRIP = 4.5 * mm
 _TINTS = tuple(
@@ -27,27 +30,29 @@ def diagram(book: RouteBook) -> Drawing:
     sheet = _Sheet(book)
     sheet.names(73 * mm)
     sheet.speeds(43 * mm, 28 * mm)
-    sheet.gradients(32 * mm, 7 * mm)
-    sheet.strip("Supply", "supply", 18 * mm)
-    sheet.strip("Protection", "protection", 12.5 * mm)
-    sheet.marks("Tunnels", "tunnel", 8 * mm, INK)
+    sheet.gradients(31.5 * mm, 7 * mm)
+    sheet.strip(tr("Supply"), "supply", 18 * mm)
+    sheet.strip(tr("Train protection"), "protection", 12.5 * mm)
+    sheet.marks(tr("Tunnels"), "tunnel", 8 * mm, INK)
     sheet.axis(6.5 * mm)
+    sheet.make_room_for_legend()
     return sheet.drawing
 
 
 def _brief(state: str) -> str:
-    return (
+    brief = (
         "; ".join(state.split("; ")[:2])
         .replace("level ", "")
         .replace("; class B:", " +")
         .replace("No ETCS + ", "")
     )
+    return "".join(map(in_print, re.split(r"(; | \+ )", brief)))
 
 
 class _Sheet:
     def __init__(self, book: RouteBook) -> None:
         self.drawing = Drawing(WIDTH, 80 * mm)
-        self._tints, self._legend_x = cycle(_TINTS), _LEFT
+        self._tints, self._legend_x, self._legend_y = cycle(_TINTS), _LEFT, -4.0
         self._length_km = max(book.length_km, 0.001)
         self._entries = [entry for entry in book.entries if entry.change != "removed"]
 
@@ -80,6 +85,17 @@ class _Sheet:
             if level:
                 self._line(left, level, right, level, BLUE, 1.2)
                 self._line(left, before or level, left, level, BLUE, 0.6)
+            if level and right - left > 24:
+                figure = String(
+                    (left + right) / 2,
+                    level - 11 if level > y + 14 else level + 3,
+                    figure_of(entry.speed_kmh or 0),
+                    fontName=BOLD,
+                    fontSize=11,
+                    fillColor=BLUE,
+                    textAnchor="middle",
+                )
+                self.drawing.add(figure)
             before = level
         for entry in self._of("restriction"):
             left, right = self._ends(entry)
@@ -93,9 +109,9 @@ class _Sheet:
             low = y - height if entry.unsigned else min(y, y + height)
             self._box(left, low, right, abs(height) * (1 + entry.unsigned), RULE if entry.unsigned else BLUE)
         self._line(_LEFT, y, WIDTH, y, GREY, 0.3)
-        self._label(0, y - 2, "Gradient, ‰", GREY)
+        self._label(0, y - 2, tr("Gradient, ‰"), GREY)
         for sign in (1, -1):
-            self._label(_LEFT - 3, y + sign * half - 2, f"{sign * top:+g}", GREY, "end")
+            self._label(_LEFT - 3, y + sign * half - 2, figure_of(sign * top, "+g"), GREY, "end")
 
     def strip(self, title: str, kind: str, y: float) -> None:
         self._label(0, y + 4, title, GREY)
@@ -121,18 +137,24 @@ class _Sheet:
         steps = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500)
         step = next((step for step in steps if self._length_km / step <= 12), 1000)
         self._line(_LEFT, y, WIDTH, y, GREY, 0.5)
-        self._label(0, y - 10, "Distance, km", GREY)
+        self._label(0, y - 10, tr("Distance, km"), GREY)
         for km in (step * number for number in range(int(self._length_km / step) + 1)):
             self._line(self._x(km), y, self._x(km), y - 3, GREY, 0.5)
-            self._label(self._x(km), y - 10, f"{km:g}", GREY, "middle")
+            self._label(self._x(km), y - 10, figure_of(km), GREY, "middle")
+
+    def make_room_for_legend(self) -> None:
+        self.drawing.height -= self._legend_y
+        self.drawing.translate(0, -self._legend_y)
 
     def _explain(self, words: str, tint: Color) -> None:
         """Under the axis, for a stretch that is too short for its name."""
-        left = self._legend_x
-        self._legend_x += 22 + stringWidth(words, FONT, _SIZE)
-        if self._legend_x <= WIDTH:
-            self._box(left, -4, left + 10, 7, tint)
-            self._label(left + 13, -3, words)
+        words = fitted(words, WIDTH - _LEFT - 22, _SIZE)
+        width = 22 + stringWidth(words, FONT, _SIZE)
+        if self._legend_x + width > WIDTH:
+            self._legend_x, self._legend_y = _LEFT, self._legend_y - 10
+        self._box(self._legend_x, self._legend_y, self._legend_x + 10, 7, tint)
+        self._label(self._legend_x + 13, self._legend_y + 1, words)
+        self._legend_x += width
 
     def _of(self, kind: str) -> Sequence[RouteBookEntry]:
         return [entry for entry in self._entries if entry.kind == kind]

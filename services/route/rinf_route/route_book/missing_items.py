@@ -1,6 +1,6 @@
 """The rows of Regulation (EU) 2019/773, Appendix D2, that the register lacks for all or part of a route."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from rinf_domain.catalogue.appendices import D2_ROWS
@@ -24,10 +24,24 @@ _Probe = Callable[[_Route], str | None]
 _Where = Callable[[Leg], bool]
 
 
+# For all of them, and for some. Each is a whole phrase, so that it can be translated.
+_SHARES = {
+    "sections": ("missing for all {} sections", "missing for {} of {} sections"),
+    "points": ("missing for all {} points", "missing for {} of {} points"),
+    "platforms": ("missing for all {} platforms", "missing for {} of {} platforms"),
+    "sidings": ("missing for all {} sidings", "missing for {} of {} sidings"),
+    "tunnels": ("missing for all {} tunnels", "missing for {} of {} tunnels"),
+    "neutral_sections": ("missing for all {} neutral sections", "missing for {} of {} neutral sections"),
+    "section_signals": ("none in any of the {} sections", "none in {} of {} sections"),
+    "point_signals": ("none in any of the {} points", "none in {} of {} points"),
+}
+
+
 def _share(missing: int, total: int, things: str) -> str | None:
     if not missing:
         return None
-    return f"missing for {'all' if missing == total else f'{missing} of'} {total} {things}"
+    of_all, of_some = _SHARES[things]
+    return of_all.format(total) if missing == total else of_some.format(missing, total)
 
 
 def _on_tracks(*xml_ids: str, where: _Where = lambda _: True, must_apply: bool = False) -> _Probe:
@@ -81,10 +95,7 @@ def _signals(element_kind: str) -> _Probe:
         within = [entry for entry in route.entries if kind_of(entry.element) == element_kind]
         elements = {entry.element for entry in within}
         signalled = {entry.element for entry in within if entry.kind == "signal"}
-        share = _share(len(elements - signalled), len(elements), f"{element_kind}s")
-        return share and share.replace("missing for all", "none in any of the").replace(
-            "missing for", "none in"
-        )
+        return _share(len(elements - signalled), len(elements), f"{element_kind}_signals")
 
     return probe
 
@@ -153,14 +164,14 @@ def _gradient_places(route: _Route) -> str | None:
     return _share(sum(leg.passage.section.key not in placed for leg in legs), len(legs), "sections")
 
 
-def _each(**probes: _Probe) -> _Probe:
+def _each(probes: Mapping[str, _Probe]) -> _Probe:
     """Names the parts of a row that are lacking; those with the same extent stand together."""
 
     def probe(route: _Route) -> str | None:
         by_extent: dict[str, list[str]] = {}
         for name, part in probes.items():
             if extent := part(route):
-                by_extent.setdefault(extent, []).append(name.replace("_", " "))
+                by_extent.setdefault(extent, []).append(name)
         return "; ".join(f"{', '.join(names)}: {extent}" for extent, names in by_extent.items()) or None
 
     return probe
@@ -178,8 +189,10 @@ _ETCS = _unless("CPE_Level", "none")
 _SWITCHES = _unless("CTS_SwitchProtectControlWarn", "no")
 _TYPES = _in_points("OPType")
 _SEPARATIONS = _each(
-    existence=_on_tracks("EOS_Phase", "EOS_System", where=_powered),
-    location=_located("neutral_section", "neutral sections"),
+    {
+        "existence": _on_tracks("EOS_Phase", "EOS_System", where=_powered),
+        "location": _located("neutral_section", "neutral_sections"),
+    }
 )
 # By the row of Appendix D2. None stands for a row that no route can lack.
 PROBES: dict[str, _Probe | None] = {
@@ -190,9 +203,11 @@ PROBES: dict[str, _Probe | None] = {
     "2.2.1.2": _TYPES,
     "2.2.1.3": _TYPES,
     "2.2.1.4": _in_parts("OPSidingIdentification", "OPSiding", "sidings"),
-    "2.2.2": _each(name=_in_points("OPName"), type=_TYPES, kilometre=_in_points("OPRailwayLocation")),
+    "2.2.2": _each(
+        {"name": _in_points("OPName"), "type": _TYPES, "kilometre": _in_points("OPRailwayLocation")}
+    ),
     "2.2.3": _signals(SECTION),
-    "2.3.1": _each(name=_in_points("OPName"), location_code=_in_points("OPTafTapCode")),
+    "2.3.1": _each({"name": _in_points("OPName"), "location code": _in_points("OPTafTapCode")}),
     "2.3.2": _TYPES,
     "2.3.3": _signals(POINT),
     "2.3.4": _in_points("OPSchematicOverview", "OPDigitalOverview"),
@@ -201,37 +216,45 @@ PROBES: dict[str, _Probe | None] = {
     "2.3.7": _of_platforms("IPL_Height"),
     "2.3.8": _of_platforms("IPL_Curvature"),
     "2.3.9": _TYPES,
-    "2.3.10": _each(**{name: _in_parts(key, "OPSiding", "sidings") for key, name in SERVICES.items()}),
+    "2.3.10": _each({name: _in_parts(key, "OPSiding", "sidings") for key, name in SERVICES.items()}),
     "3.1.1": None,
     "3.1.2": None,
-    "3.1.3": _each(look_and_spacing=_on_tracks("TRK_DistanceIndication"), posts=_posts),
+    "3.1.3": _each({"look and spacing": _on_tracks("TRK_DistanceIndication"), "posts": _posts}),
     "3.1.4": _speeds,
     "3.1.7": _each(
-        radio_system=_on_tracks("CRG_Version", "CRS_Installed"),
-        optional_functions=_on_tracks("CRG_OptionalFunctions", where=_unless("CRG_Version", "none")),
+        {
+            "radio system": _on_tracks("CRG_Version", "CRS_Installed"),
+            "optional functions": _on_tracks("CRG_OptionalFunctions", where=_unless("CRG_Version", "none")),
+        }
     ),
     "3.2.1": _on_tracks("ILL_GradProfile", must_apply=True),
     "3.2.2": _gradient_places,
     "3.2.3": _each(
-        location=_located("tunnel", "tunnels"),
-        length=_of_tunnels("ITU_Length"),
-        fire_category=_of_tunnels("ITU_FireCatReq"),
-        walkways=_of_tunnels("ITU_Walkways"),
-        rescue_points=_of_tunnels("ITU_RescuePoints"),
+        {
+            "location": _located("tunnel", "tunnels"),
+            "length": _of_tunnels("ITU_Length"),
+            "fire category": _of_tunnels("ITU_FireCatReq"),
+            "walkways": _of_tunnels("ITU_Walkways"),
+            "rescue points": _of_tunnels("ITU_RescuePoints"),
+        }
     ),
     "3.2.4": _recorded("non_stopping_area"),
     "3.2.5": _recorded("industrial_risk"),
     "3.2.7": _each(
-        ETCS_level=_on_tracks("CPE_Level"),
-        baseline=_on_tracks("CPE_Baseline", where=_ETCS),
-        class_B=_on_tracks("CPO_LegacyTrainProtection"),
-        regime=_on_sections("SOLOperationalRegime"),
+        {
+            "ETCS level": _on_tracks("CPE_Level"),
+            "baseline": _on_tracks("CPE_Baseline", where=_ETCS),
+            "class B": _on_tracks("CPO_LegacyTrainProtection"),
+            "regime": _on_sections("SOLOperationalRegime"),
+        }
     ),
     "3.3.1": _on_tracks("ECS_VoltFreq", where=_powered, must_apply=True),
     "3.3.2": _on_tracks("ECS_MaxTrainCurrent", where=_powered),
     "3.3.3": _each(
-        current_limiter=_on_tracks("ERS_PowerLimitOnBoard", where=_powered),
-        document=_on_tracks("ERS_PowerConsumptionDocument", where=_powered),
+        {
+            "current limiter": _on_tracks("ERS_PowerLimitOnBoard", where=_powered),
+            "document": _on_tracks("ERS_PowerConsumptionDocument", where=_powered),
+        }
     ),
     "3.3.4": _on_tracks("ERS_MTUPositionDocument", where=_powered),
     "3.3.5": _SEPARATIONS,
@@ -242,14 +265,21 @@ PROBES: dict[str, _Probe | None] = {
     "3.4.2": _on_tracks("CTS_SwitchProtectConditions", where=_SWITCHES),
     "3.4.3": _on_tracks("CTS_SwitchProtectAB", where=_ETCS),
     "3.4.4": _each(
-        network_id=_on_tracks("CRG_RadioNID", where=_unless("CRG_Version", "none")),
-        instructions=_on_tracks("CTS_SwitchRadioConditions", where=_unless("CTS_SwitchRadioSystem", "no")),
+        {
+            "network id": _on_tracks("CRG_RadioNID", where=_unless("CRG_Version", "none")),
+            "instructions": _on_tracks(
+                "CTS_SwitchRadioConditions", where=_unless("CTS_SwitchRadioSystem", "no")
+            ),
+        }
     ),
     "3.4.5": _on_tracks("ILR_EddyCurrentBrakes"),
     "3.4.6": _on_tracks("ILR_MagneticBrakes"),
     "3.4.7": _on_tracks("CPE_PHONERBC", where=_unless("CPE_Level", "none", "0", "1", "NTC")),
     "3.4.8": _each(
-        grade=_on_tracks("ATO_GradeAutomation", where=_ETCS), version=_on_tracks("ATO_SysVer", where=_ETCS)
+        {
+            "grade": _on_tracks("ATO_GradeAutomation", where=_ETCS),
+            "version": _on_tracks("ATO_SysVer", where=_ETCS),
+        }
     ),
     "3.4.9": _on_tracks("ATO_CommSystem", where=_ETCS),
     "3.4.10": _on_tracks("CPE_BigMetalMass", where=_ETCS),

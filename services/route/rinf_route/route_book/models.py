@@ -7,6 +7,7 @@ import msgspec
 
 from rinf_contracts.route_query import RouteQuery
 from rinf_domain.operations.restrictions import Restriction
+from rinf_domain.ownership.organisations import Organisation
 from rinf_domain.vehicles.models import Vehicle, Verdict
 from rinf_route.routing.requests import AsOf
 
@@ -93,3 +94,5 @@ class RouteBook(msgspec.Struct, frozen=True, kw_only=True):
     shape_credits: list[str] = []
     # Set where the register holds the demo's data.
     demo_warning: str | None = None
+    # The names and contacts of `managers`.
+    organisations: list[Organisation] = []

@@ -65,13 +65,11 @@ def point_entries(course: MeasuredRoute, place: int) -> Iterator[RouteBookEntry]
     for item in sorted(course.overlays_at(place, LINESIDE_ITEMS), key=lambda item: item.km):
         if item.kind in UNSEEN_KINDS:
             continue
-        text = item.what + (f", track {item.track}" if item.track else "")
+        text = _on_track(item.what, item.track)
         notes = (item.note,) if item.note else ()
         yield entry(item.kind, item.id or "", text, details=notes, post_km=item.km, end_post_km=item.end_km)
     for restriction in (restriction for at, restriction in course.at_points() if at == place):
-        text = f"{restriction.what} in {point}" + (
-            f", track {restriction.track}" if restriction.track else ""
-        )
+        text = _on_track(f"{restriction.what} in {point}", restriction.track)
         posts = {"post_km": restriction.from_km, "end_post_km": restriction.to_km}
         details = restriction_details(restriction)
         yield entry(
@@ -91,6 +89,10 @@ def point_entries(course: MeasuredRoute, place: int) -> Iterator[RouteBookEntry]
         yield entry("local_rule", "", f"See {', '.join(named)}")
     elif "yes" in given(rules, "RUL_LocalRulesOrRestrictions"):
         yield entry("local_rule", "", "Local rules exist, and no document is named")
+
+
+def _on_track(words: str, track: str | None) -> str:
+    return f"{words}, track {track}" if track else words
 
 
 def _layout(nodes: Sequence[Node]) -> list[str]:

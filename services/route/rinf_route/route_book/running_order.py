@@ -1,23 +1,26 @@
 """The main table of the printed book: one row for each thing that the driver meets."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from reportlab.lib.colors import Color
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable
 
+from rinf_domain.languages.messages import marked, tr
 from rinf_route.pdf.pages import table
 from rinf_route.pdf.text import BLUE, CELL, GREY, VERDICT_COLOURS, text
+from rinf_route.pdf.wording import capitalised, figure_of
 from rinf_route.route_book.diagram import RED
+from rinf_route.route_book.entry_wording import earlier_words, entry_details, entry_words
 from rinf_route.route_book.models import RouteBookEntry
 
 AMBER = VERDICT_COLOURS["conditional"]
 _LABELS = {
-    "supply": "Supply: ",
-    "radio": "Radio: ",
-    "local_rule": "Local rules: ",
+    "supply": marked("Supply: {words}"),
+    "radio": marked("Radio: {words}"),
+    "local_rule": marked("Local rules: {words}"),
 }
 # These stand beside their point, or in a table of their own, unless they are marked as changed.
 _BESIDE = ("line", "track", "current", "radio", "brakes", "operation")
@@ -32,17 +35,20 @@ _STRONG = (
     "reversal",
     "slowing_end",
 )
-_MARKS = {"added": "NEW", "changed": "CHANGED", "removed": "GONE"}
+_MARKS = {"added": marked("NEW"), "changed": marked("CHANGED"), "removed": marked("GONE")}
 # A driver reads these at a glance, so the speed is the largest thing on the page.
-_NEW_SPEED = ParagraphStyle("new speed", CELL, fontSize=21, leading=23, alignment=TA_RIGHT)
-_SAME_SPEED = ParagraphStyle("same speed", _NEW_SPEED, fontSize=14, leading=16)
+_NEW_SPEED = ParagraphStyle("new speed", CELL, fontSize=24, leading=28, alignment=TA_RIGHT)
+_SAME_SPEED = ParagraphStyle("same speed", _NEW_SPEED, fontSize=15, leading=18)
 _POINT = ParagraphStyle("point", CELL, fontSize=11, leading=13)
 _ITEM = ParagraphStyle("item", CELL, fontSize=9, leading=11.5)
 
 
-def running_order(entries: Sequence[RouteBookEntry]) -> list[Flowable]:
-    columns = ("km post", "km/h", "In running order", "‰", "Notes", "Distance")
-    return table(columns, _rows(entries), (21, 18, 51, 11, 57, 16))
+def running_order(
+    entries: Sequence[RouteBookEntry], managers: Mapping[str, str] | None = None
+) -> list[Flowable]:
+    """`managers` has their names, by code."""
+    columns = (tr("km post"), "km/h", tr("In running order"), "‰", tr("Notes"), tr("Distance"))
+    return table(columns, _rows(entries, managers or {}), (21, 20, 54, 11, 53, 15), right=(1, 5), middle=True)
 
 
 def by_point(entries: Sequence[RouteBookEntry]) -> Iterator[tuple[RouteBookEntry, list[RouteBookEntry]]]:
@@ -71,27 +77,45 @@ class _Speeds:
         if not (new or always):
             return ""
         colour = RED if speed.slowed_by or speed.speed_kmh is None else None if new else GREY
-        figure = "?" if speed.speed_kmh is None else f"{speed.speed_kmh:g}"
+        figure = "?" if speed.speed_kmh is None else figure_of(speed.speed_kmh)
         return text(figure, _NEW_SPEED if new else _SAME_SPEED, bold=new, colour=colour)
 
 
-def _rows(entries: Sequence[RouteBookEntry]) -> Iterator[list[object]]:
-    speeds = _Speeds(entries)
+class _Lines:
+    """Names a line's manager only where it is another than before."""
+
+    def __init__(self, managers: Mapping[str, str]) -> None:
+        self._managers, self._last = managers, ""
+
+    def words(self, entry: RouteBookEntry) -> str:
+        line, _, code = entry.text.removeprefix("Line ").rpartition(", manager ")
+        if code not in self._managers:
+            self._last = ""
+            return _words(entry)
+        new, self._last = code != self._last, code
+        return ", ".join([tr("Line {line}", line=line), *[self._managers[code]] * new])
+
+
+def _rows(entries: Sequence[RouteBookEntry], managers: Mapping[str, str]) -> Iterator[list[object]]:
+    speeds, lines = _Speeds(entries), _Lines(managers)
     for point, following in by_point(entries):
         standing = [entry for entry in following if entry.change != "removed"]
         # A speed needs no row of its own where another row gives its reason.
         explained_km = {point.distance_km, *(e.distance_km for e in standing if _sets_speed(e))}
         own_rows = [entry for entry in following if _has_row(entry, point, explained_km)]
-        beside = (_words(entry) for entry in standing if entry.kind in _BESIDE and entry not in own_rows)
+        told = [(e, lines.words(e) if e.kind == "line" else _words(e)) for e in standing if e.kind in _BESIDE]
+        beside = (words for entry, words in told if entry not in own_rows)
         reasons = [e for e in standing if e.kind == "speed" and e not in own_rows]
         onward = point.change != "removed" and point.distance_km < entries[-1].distance_km
         yield [
-            _posts(point, "= "),
+            _posts(point, "=\u00a0{}".format),
             speeds.cell(point, always=True) if onward else "",
             _what(point, point.text, bold=True, colour=BLUE, style=_POINT),
             _steepest([entry for entry in standing if entry.kind == "gradient"]) or "?" * onward,
-            _notes(*_reasons(reasons, point), *point.details[:1], ". ".join(beside), _before(point)),
-            f"{point.distance_km:.1f}" if point.change != "removed" else "",
+            _notes(
+                *_reasons(reasons, point), *entry_details(point)[:1], ". ".join(beside), earlier_words(point)
+            ),
+            figure_of(point.distance_km, ".1f") if point.change != "removed" else "",
         ]
         for entry in own_rows:
             always = entry.kind == "speed" or _sets_speed(entry)
@@ -105,7 +129,11 @@ def _sets_speed(entry: RouteBookEntry) -> bool:
 
 def _reasons(speeds: Sequence[RouteBookEntry], row: RouteBookEntry) -> list[str]:
     here = [speed for speed in speeds if speed.distance_km == row.distance_km]
-    return [words for speed in here for words in (speed.text * (speed.speed_kmh is None), *speed.details)]
+    return [
+        words
+        for speed in here
+        for words in (entry_words(speed) * (speed.speed_kmh is None), *entry_details(speed))
+    ]
 
 
 def _has_row(entry: RouteBookEntry, point: RouteBookEntry, explained_km: set[float]) -> bool:
@@ -117,8 +145,9 @@ def _has_row(entry: RouteBookEntry, point: RouteBookEntry, explained_km: set[flo
 
 
 def _words(entry: RouteBookEntry) -> str:
-    words = entry.text if entry.text.startswith("Local") else _LABELS.get(entry.kind, "") + entry.text
-    return words[:1].upper() + words[1:]
+    if entry.kind in _LABELS and not entry.text.startswith("Local"):
+        return tr(_LABELS[entry.kind], words=entry_words(entry))
+    return capitalised(entry_words(entry))
 
 
 def _notes(*lines: str) -> Flowable:
@@ -130,18 +159,18 @@ def _row(
 ) -> list[object]:
     restricted, words = entry.kind == "restriction", _words(entry)
     distances = [
-        f"{entry.distance_km:.1f}",
-        *([f"to {entry.end_distance_km:.1f}"] if entry.end_distance_km else []),
+        figure_of(entry.distance_km, ".1f"),
+        *([_up_to(figure_of(entry.end_distance_km, ".1f"))] if entry.end_distance_km else []),
     ]
     at_point = entry.distance_km == point.distance_km and not entry.end_distance_km
-    where = "" if entry.placed else "Before the next point; its place is not known"
-    notes = () if entry.kind == "platform" else entry.details
+    where = "" if entry.placed else tr("Before the next point; its place is not known")
+    notes = () if entry.kind == "platform" else entry_details(entry)
     return [
-        _posts(entry, "to "),
+        _posts(entry, _up_to),
         speed,
         _what(entry, words, bold=restricted or entry.kind in _STRONG, colour=RED if restricted else None),
         "",
-        _notes(where, *notes, *why, _before(entry)),
+        _notes(where, *notes, *why, earlier_words(entry)),
         "" if at_point or entry.change == "removed" else "\n".join(distances),
     ]
 
@@ -151,17 +180,17 @@ def _what(
 ) -> Flowable:
     if entry.change is None:
         return text(words, style, bold=bold, colour=colour)
-    marked = f"▶ {_MARKS[entry.change]}  {words}"
-    return text(marked, style, bold=True, colour=GREY if entry.change == "removed" else colour or AMBER)
+    flagged = f"▶ {tr(_MARKS[entry.change])}  {words}"
+    return text(flagged, style, bold=True, colour=GREY if entry.change == "removed" else colour or AMBER)
 
 
-def _before(entry: RouteBookEntry) -> str:
-    return f"Before: {entry.before}" if entry.before else ""
+def _up_to(km: str) -> str:
+    return tr("to {km}", km=km).replace(" ", "\u00a0")
 
 
-def _posts(entry: RouteBookEntry, joint: str) -> Flowable:
-    posts = [f"{km:.3f}" for km in (entry.post_km, entry.end_post_km) if km is not None]
-    return text(f"\n{joint}".join(posts), _ITEM)
+def _posts(entry: RouteBookEntry, second: Callable[[str], str]) -> Flowable:
+    posts = [figure_of(km, ".3f") for km in (entry.post_km, entry.end_post_km) if km is not None]
+    return text("\n".join([*posts[:1], *map(second, posts[1:])]), _ITEM)
 
 
 def _steepest(gradients: Sequence[RouteBookEntry]) -> str:
@@ -169,6 +198,6 @@ def _steepest(gradients: Sequence[RouteBookEntry]) -> str:
     signed = [entry.gradient_mm_per_m or 0 for entry in gradients if not entry.unsigned]
     unsigned = [entry.gradient_mm_per_m or 0 for entry in gradients if entry.unsigned]
     steepest = {"↑": max(signed, default=0), "↓": -min(signed, default=0), "±": max(unsigned, default=0)}
-    return "\n".join(f"{mark}{slope:g}" for mark, slope in steepest.items() if slope > 0) or (
+    return "\n".join(f"{mark}{figure_of(slope)}" for mark, slope in steepest.items() if slope > 0) or (
         "0" if gradients else ""
     )

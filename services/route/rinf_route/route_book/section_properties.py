@@ -47,18 +47,16 @@ def _line(leg: Leg) -> str:
 def _track(leg: Leg) -> str:
     passage = leg.passage
     if passage.track is None:
-        return f"Track {NOT_IN_REGISTER}"
+        return "Track not in the register"
     count = max(len(node.all("SOLTrack")) for _, node in passage.section.declarations)
     ahead, back = (runs(passage.track, forward=way) for way in (passage.forward, not passage.forward))
     layout = {1: "Single track", 2: "Double track"}.get(count, f"{count} tracks")
-    way = (
-        " against its normal direction"
-        if ahead is False
-        else " (both ways)"
-        if back and ahead and count > 1
-        else ""
-    )
-    return f"{layout}, on track {passage.track_id or '?'}{way}"
+    track = passage.track_id or "?"
+    if ahead is False:
+        return f"{layout}, on track {track} against its normal direction"
+    if back and ahead and count > 1:
+        return f"{layout}, on track {track} (both ways)"
+    return f"{layout}, on track {track}"
 
 
 def _supply(leg: Leg) -> str:
@@ -81,7 +79,7 @@ def _current(leg: Leg) -> str:
 
 def _protection(leg: Leg) -> str:
     if leg.passage.track is None:
-        return f"Train protection {NOT_IN_REGISTER}"
+        return "Train protection not in the register"
     facts = facts_of(leg.passage.track)
     levels, class_b = (
         [name for name in names if name != "none"] for names in (facts.etcs_levels, facts.class_b_systems)
@@ -91,14 +89,14 @@ def _protection(leg: Leg) -> str:
         if levels
         else "No ETCS"
         if facts.etcs_levels
-        else f"ETCS {NOT_IN_REGISTER}"
+        else "ETCS not in the register"
     )
     other = (
         f"class B: {', '.join(class_b)}"
         if class_b
         else "no class B"
         if facts.class_b_systems
-        else f"class B {NOT_IN_REGISTER}"
+        else "class B not in the register"
     )
     forms = {
         "CPO_MultipleRequired": "more than one system needed: {}",

@@ -97,8 +97,9 @@ def tunnel_words(tunnel: Node) -> str:
 
 
 def restriction_details(restriction: Restriction) -> tuple[str, ...]:
-    term = ", long-term" if restriction.long_term else ""
-    return tuple(filter(None, (f"{restriction.whole_id}{term}, {restriction.when}", restriction.note)))
+    name, when = restriction.whole_id, restriction.when
+    terms = f"{name}, long-term, {when}" if restriction.long_term else f"{name}, {when}"
+    return tuple(filter(None, (terms, restriction.note)))
 
 
 def _entry(
@@ -128,12 +129,13 @@ def _posts(leg: Leg, one: float | None, other: float | None) -> dict[str, float 
 
 def _gradients(leg: Leg, signed: bool) -> Iterator[RouteBookEntry]:
     for slope in slopes(leg, signed=signed):
-        sense = "up or down" if slope.unsigned else "rising" if slope.mm_per_m > 0 else "falling"
+        size, rises = abs(slope.mm_per_m), slope.mm_per_m > 0
+        sloping = f"{size:g} ‰ {'up or down' if slope.unsigned else 'rising' if rises else 'falling'}"
         yield _entry(
             leg,
             "gradient",
             "" if slope.post_km is None else f"{slope.post_km:.3f}",
-            f"{abs(slope.mm_per_m):g} ‰ {sense}" if slope.mm_per_m else "level",
+            sloping if slope.mm_per_m else "level",
             None if slope.distance_km is None else (slope.distance_km,),
             details=(f"As on track {slope.of_track}",) if slope.of_track else (),
             post_km=slope.post_km,
@@ -210,7 +212,7 @@ def _ahead(leg: Leg) -> list[Restriction]:
 
 def _restriction(leg: Leg, restriction: Restriction) -> RouteBookEntry:
     own = restriction in leg.restrictions
-    track = f" on track {restriction.track}{'' if own else ' only'}" if restriction.track else ""
+    what, track = restriction.what, restriction.track
     posts = restriction.from_km, restriction.to_km
     if restriction.posts is None and restriction.whole_id != restriction.id and (runs := leg.along.runs):
         # The parts become one entry, which begins and ends where the route meets and leaves them.
@@ -219,7 +221,7 @@ def _restriction(leg: Leg, restriction: Restriction) -> RouteBookEntry:
         leg,
         "restriction",
         restriction.id or "",
-        restriction.what + track,
+        f"{what} on track {track}{'' if own else ' only'}" if track else what,
         leg.reach_of(restriction),
         details=restriction_details(restriction),
         speed_kmh=restriction.speed_kmh if own else None,

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from rinf_contracts.route_query import RouteQuery
 from rinf_domain.errors import InvalidRequestError
 from rinf_domain.operations.shapes.in_force import credits_of
+from rinf_domain.ownership.organisations import organisation
 from rinf_domain.query.names import UnknownPointError
 from rinf_domain.register.snapshot import Snapshot
 from rinf_route.route_book.editions import marked, without_repeats
@@ -43,6 +44,7 @@ def route_book(service: TimingResources, request: BookRequest) -> RouteBook:
         entries = marked(entries, earlier)
     shown = list(without_repeats(entries))
     shapes = route_shapes(plan)
+    managers = list(dict.fromkeys(passage.section.manager for passage in plan.passages))
     return RouteBook(
         origin=str(course.points[0]),
         destination=str(course.points[-1]),
@@ -51,7 +53,8 @@ def route_book(service: TimingResources, request: BookRequest) -> RouteBook:
         since=since,
         changes=sum(entry.change is not None for entry in shown),
         length_km=plan.length_km or 0.0,
-        managers=list(dict.fromkeys(passage.section.manager for passage in plan.passages)),
+        managers=managers,
+        organisations=[organisation(course.snapshot, code) for code in managers if code],
         vehicle=plan.vehicle.name if plan.vehicle else None,
         verdict=plan.verdict,
         warnings=[

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from rinf_route.route_book.models import RouteBookEntry
-from rinf_route.route_book.section_properties import NOT_IN_REGISTER
 from rinf_route.routing.speeds.legs import Leg
 from rinf_route.routing.speeds.permitted import SpeedStretch
 
@@ -52,8 +51,8 @@ def _words(stretch: SpeedStretch) -> str:
         return f"Speed {stretch.permitted_kmh:g} km/h"
     # The vehicle's top speed alone would read as a permission.
     limited = stretch.slowings or stretch.train_rules
-    known = f"; never above {stretch.at_most_kmh:g} km/h" if limited else ""
-    return f"Speed {NOT_IN_REGISTER}{known}"
+    known = [f"never above {stretch.at_most_kmh:g} km/h"] if limited else []
+    return "; ".join(["Speed not in the register", *known])
 
 
 def _reasons(stretch: SpeedStretch) -> Iterator[str]:
@@ -61,8 +60,8 @@ def _reasons(stretch: SpeedStretch) -> Iterator[str]:
     if names := [slowing.whole_id for slowing in stretch.slowings]:
         yield f"Within speed restriction {', '.join(names)}"
     if speed_kmh and speed_kmh == stretch.train_kmh and speed_kmh < (stretch.track_kmh or 0):
-        rules = f" ({', '.join(stretch.train_rules).lower()})" if stretch.train_rules else ""
-        yield f"Limit for this train{rules}"
+        rules = ", ".join(stretch.train_rules).lower()
+        yield f"Limit for this train ({rules})" if rules else "Limit for this train"
     if band.profiles:
         listed = "; ".join(f"{band.speed_kmh(mm):g} km/h at {mm} mm" for mm in band.profiles)
         yield f"By cant deficiency: {listed}"

@@ -17,6 +17,14 @@ SERVICES = {
     "ITS_SandRestocking": "sand",
     "ITS_ElectricShoreSupply": "shore supply",
 }
+_SIDINGS_WITH = {
+    "ITS_ToiletDischarge": "Sidings with toilet discharge",
+    "ITS_ExternalCleaning": "Sidings with cleaning",
+    "ITS_WaterRestocking": "Sidings with water",
+    "ITS_Refuelling": "Sidings with fuel",
+    "ITS_SandRestocking": "Sidings with sand",
+    "ITS_ElectricShoreSupply": "Sidings with shore supply",
+}
 _OF_POINT = {
     "OPTafTapCode": "Location code",
     "OPOperatingLanguage": "Operating language",
@@ -35,8 +43,8 @@ def station_facts(nodes: Sequence[Node], said: Collection[str]) -> Iterator[tupl
     for subject in ("Location code", "Managers"):
         facts[subject] = facts[subject] if set(facts[subject]).difference(said) else []
     facts["Tracks"], facts["Sidings"] = _names(tracks), _names(sidings)
-    for xml_id, service in SERVICES.items():
-        facts[f"Sidings with {service}"] = _names([s for s in sidings if "yes" in given([s], xml_id)])
+    for xml_id, subject in _SIDINGS_WITH.items():
+        facts[subject] = _names([s for s in sidings if "yes" in given([s], xml_id)])
     facts |= _equipment(tracks)
     return ((subject, ", ".join(found)) for subject, found in facts.items() if found)
 

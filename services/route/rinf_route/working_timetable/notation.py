@@ -4,42 +4,60 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import groupby
 
+from rinf_domain.languages.formats import day as written_day
+from rinf_domain.languages.messages import marked, tr, tr_in
+from rinf_route.pdf.wording import figure_of, in_print
+from rinf_route.working_timetable.day_wording import WEEKDAYS, days_in_print
 from rinf_route.working_timetable.models import RowStop, WorkingRow, WorkingTimetable
 
 STOP_MARKS: dict[RowStop, str] = {
     "request": "x", "traffic": "+", "boarding": "▷", "alighting": "◀", "operational": "◇",
 }  # fmt: skip
 SHORT_STOP = "▲"
-LEGEND = (
+LEGEND = marked(
     "x request stop; + traffic stop; ▷ boarding only; ◀ alighting only; ◇ unpublished stop; "
     "▲ under half a minute; ⁵ half a minute; ( ) time estimated; ? the register has no speed"
 )
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _HALF_MINUTES_A_DAY = 2880
 
 
 def heading_facts(timetable: WorkingTimetable) -> list[tuple[str, str]]:
     """In the directive's order."""
     listed = {
-        "Path": ", ".join(filter(None, (timetable.label, timetable.id, timetable.undertaking))),
-        "Valid": f"{timetable.first_day} to {timetable.last_day}",
-        "Runs": timetable.running_days,
-        "On the wrong track": "; ".join(timetable.wrong_track),
+        tr_in("train path", "Path"): ", ".join(filter(None, (in_print(timetable.label), timetable.id))),
+        tr("Undertaking"): timetable.undertaking,
+        tr_in("days", "Valid"): tr_in(
+            "range",
+            "{low} to {high}",
+            low=written_day(timetable.first_day),
+            high=written_day(timetable.last_day),
+        ),
+        tr_in("days", "Runs"): days_in_print(timetable.running_days),
+        tr("On the wrong track"): "; ".join(timetable.wrong_track),
     }
     if train := timetable.train:
-        load = f", with {train.resistance_type} {train.trailing_mass_t:g} t" if train.trailing_mass_t else ""
+        traction = " + ".join(train.traction)
+        if train.trailing_mass_t:
+            load = f"{train.resistance_type} {figure_of(train.trailing_mass_t)} t"
+            traction = tr("{traction}, with {load}", traction=traction, load=load)
         listed |= {
-            "Further traction": ", ".join(train.further_traction),
-            "Traction": " + ".join(train.traction) + load,
-            "Train": f"{train.length_m:g} m, at most {train.top_speed_kmh:g} km/h",
-            "Braking": f"method {train.braking_mode}, {train.brake_percent:.0f} %",
+            tr("Further traction"): ", ".join(map(in_print, train.further_traction)),
+            tr_in("locomotives", "Traction"): traction,
+            tr("Train"): tr(
+                "{length} m, at most {speed} km/h",
+                length=figure_of(train.length_m),
+                speed=figure_of(train.top_speed_kmh),
+            ),
+            tr("Braking"): tr(
+                "method {mode}, {percent} %", mode=train.braking_mode, percent=f"{train.brake_percent:.0f}"
+            ),
         }
     return [(name, value) for name, value in listed.items() if value]
 
 
 def speeds_in_print(rows: Sequence[WorkingRow]) -> list[str]:
     """A speed stands where it changes, and at each start from a stop."""
-    written = ["?" if row.speed_kmh is None else f"{row.speed_kmh:g}" for row in rows[:-1]]
+    written = ["?" if row.speed_kmh is None else figure_of(row.speed_kmh) for row in rows[:-1]]
     changes = zip(rows, written, ["", *written], strict=False)
     return [*(speed if speed != before or row.stop else "" for row, speed, before in changes), ""]
 
@@ -89,7 +107,7 @@ def days_in_words(days: Sequence[date]) -> str:
     by_weekday = [[day in running for day in span if day.weekday() == weekday] for weekday in range(7)]
     usual = [weekday for weekday, runs in enumerate(by_weekday) if 2 * sum(runs) > len(runs)]
     expected = [day for day in span if day.weekday() in usual]
-    parts = ["daily" if len(usual) == 7 else ", ".join(_WEEKDAYS[weekday] for weekday in usual)]
+    parts = ["daily" if len(usual) == 7 else ", ".join(WEEKDAYS[weekday] for weekday in usual)]
     if missing := set(expected) - running:
         parts.append(f"not {_ranges(expected, missing)}")
     if further := running - set(expected):

@@ -29,6 +29,7 @@ from rinf_route.working_timetable.rows import ScheduledCall, rows_of, wrong_trac
 from rinf_runtime.demo_data import demo_warning
 
 _LABELS = {"ad_hoc": "Ad hoc path", "residual": "Residual capacity", "modified": "Modified path"}
+_FUNCTIONS = {"assisting": "{} (assisting)", "banking": "{} (banking)", "intermediate": "{} (intermediate)"}
 _SPEEDS_NOTE = (
     "Each speed is the lowest permanent one up to the next point. Temporary restrictions, and the places "
     "where speeds change, are in the route book."
@@ -287,7 +288,7 @@ def _train_of(request: PathRequest, model: TrainModel) -> WorkingTrain:
     return WorkingTrain(
         traction=tuple(unit.series for unit in working if unit.function == "leading"),
         further_traction=tuple(
-            f"{unit.series} ({unit.function})" for unit in working if unit.function != "leading"
+            _FUNCTIONS[unit.function].format(unit.series) for unit in working if unit.function != "leading"
         ),
         trailing_mass_t=None if model.multiple_unit else asked.trailing_mass_t or None,
         resistance_type=asked.resistance_type,
