@@ -8,7 +8,7 @@ import typer
 from msgspec.structs import replace
 
 from rinf_cli.arguments import route_options as route
-from rinf_cli.arguments.options import Data, Dataset, Json, Limit, On, Output, day_option
+from rinf_cli.arguments.options import Data, Dataset, Json, Language, Limit, On, Output, day_option
 from rinf_cli.arguments.vehicle_files import vehicle_from
 from rinf_cli.commands._organisation import Undertaking
 from rinf_cli.printing import slots
@@ -131,6 +131,7 @@ def graph(
     output: Output = None,
     as_json: Json = False,
     data: Data = None,
+    language: Language = "en",
 ) -> None:
     """Draw a line's time-distance graph as a PDF, with conflicts and closures marked."""
     from rinf_route.time_distance.service import time_distance_graph
@@ -140,7 +141,7 @@ def graph(
     with session(data, "timetable.graph", f"{origin} – {destination}") as system:
         found = time_distance_graph(system.route, request, operator())
     if output or not as_json:
-        _write_pdf(output or Path(f"time-distance-{found.on}.pdf"), found)
+        _write_pdf(output or Path(f"time-distance-{found.on}.pdf"), found, language)
     if as_json:
         print_json(found)
 
@@ -179,10 +180,10 @@ def _train(train: str, vehicle_file: Path | None) -> tuple[str, Vehicle | None]:
     return train_type, vehicle
 
 
-def _write_pdf(path: Path, drawn: TimeDistanceGraph) -> None:
+def _write_pdf(path: Path, drawn: TimeDistanceGraph, language: str = "en") -> None:
     from rinf_route.time_distance.pdf import print_graph
 
-    write_output(path, print_graph(drawn))
+    write_output(path, print_graph(drawn, language))
     counts = (
         f"trains: {len(drawn.trains)}, conflicts: {len(drawn.conflicts)}, closures: {len(drawn.closures)}"
     )

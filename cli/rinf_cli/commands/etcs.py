@@ -5,7 +5,17 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from rinf_cli.arguments.options import AsOf, Data, Dataset, Json, On, Output, command_app, option_group
+from rinf_cli.arguments.options import (
+    AsOf,
+    Data,
+    Dataset,
+    Json,
+    Language,
+    On,
+    Output,
+    command_app,
+    option_group,
+)
 from rinf_cli.printing.design_checks import print_design_report
 from rinf_cli.printing.output import print_json, say, write_output
 from rinf_cli.printing.wrapping import say_wrapped
@@ -88,6 +98,7 @@ def check(
     ] = None,
     data: Data = None,
     as_json: Json = False,
+    language: Language = "en",
 ) -> None:
     """Where the design breaks the conditions. A design aid, and no safety approval."""
     with session(data, "etcs.check", request.line or request.dataset or "") as system:
@@ -96,7 +107,7 @@ def check(
     if output:
         from rinf_route.etcs.pdf import print_report
 
-        write_output(output, print_report(report))
+        write_output(output, print_report(report, language))
     if as_json:
         print_json(report)
     elif str(output) != "-":

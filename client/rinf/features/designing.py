@@ -29,9 +29,12 @@ class DesignMethods(SendingMethods):
         """Where the published design, or a draft, breaks the conditions. It is no safety approval."""
         return self._transport.ask(DesignReport, "POST", "etcs/check", body=self._design(line, options))
 
-    def etcs_report(self, line: str | None = None, **options: Unpack[DesignOptions]) -> bytes:
+    def etcs_report(
+        self, line: str | None = None, *, language: str = "en", **options: Unpack[DesignOptions]
+    ) -> bytes:
         """The same as a PDF, with line diagrams."""
-        return self._transport.request("POST", "etcs/check/pdf", body=self._design(line, options)).content
+        body = self._design(line, options)
+        return self._transport.request("POST", "etcs/check/pdf", {"language": language}, body).content
 
     def balise_list(
         self,

@@ -80,10 +80,15 @@ class SlotMethods:
         return self._transport.ask(TimeDistanceGraph, "POST", "timetable/graph", body=body)
 
     def time_distance_pdf(
-        self, origin: str | None = None, destination: str | None = None, **options: Unpack[GraphOptions]
+        self,
+        origin: str | None = None,
+        destination: str | None = None,
+        *,
+        language: str = "en",
+        **options: Unpack[GraphOptions],
     ) -> bytes:
         body = _body(origin, destination, dict(options))
-        return self._transport.request("POST", "timetable/graph/pdf", body=body).content
+        return self._transport.request("POST", "timetable/graph/pdf", {"language": language}, body).content
 
 
 def _body(origin: str | None, destination: str | None, options: dict[str, Any]) -> dict[str, Any]:

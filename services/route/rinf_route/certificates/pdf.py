@@ -206,8 +206,8 @@ def _verification(opened: Opened, address: str) -> Iterator[Flowable]:
     yield text(
         tr(
             "The signed certificate is attached to this PDF as {file}, and the PDF file as a whole is "
-            "signed too. Verify the file with “rinf certificate verify FILE”, or at the address below. A print, "
-            "or a copy that a program has saved again, proves nothing by itself.",
+            "signed too. Verify the file with “rinf certificate verify FILE”, or at the address below. "
+            "A print, or a copy that a program has saved again, proves nothing by itself.",
             file=ATTACHMENT,
         ),
         NOTE,

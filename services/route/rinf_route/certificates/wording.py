@@ -11,14 +11,11 @@ from rinf_domain.catalogue import ValueFormat, catalogue
 from rinf_domain.languages.current import ENGLISH, language
 from rinf_domain.languages.formats import day
 from rinf_domain.languages.messages import tr
+from rinf_domain.vehicles.field_labels import field_unit
 from rinf_domain.vehicles.models import Vehicle
 from rinf_route.certificates.field_names import CHOICES, FIELD_NAMES
 from rinf_route.pdf.wording import figure_of, in_print
 
-_UNITS = {
-    "_mm_per_m": "mm/m", "_m_s2": "m/s²", "_kmh": "km/h", "_percent": "%", "_mm": "mm", "_m": "m", "_t": "t",
-    "_n": "N", "_a": "A", "_v": "V", "_kn": "kN", "_kw": "kW", "_per_mille": "‰", "_s": "s",
-}  # fmt: skip
 # Other texts are the applicant's own, or the names of systems.
 _WITH_CHOICES = (
     "prefer", "kind", "magnetic_brake", "eddy_current_brake", "regenerative_brake", "flange_lubrication",
@@ -33,7 +30,7 @@ _SET = re.compile(r"(.*?)( \[[^\[\]]*\])?", re.DOTALL)
 
 
 def field_words(form: msgspec.Struct, *left_out: str) -> Iterator[tuple[str, str]]:
-    """Each field that is given, such as ("Max speed", "160 km/h")."""
+    """Each field that is given, such as ("Mass", "87 t")."""
     for field, value in msgspec.to_builtins(form).items():
         if field not in left_out:
             yield tr(FIELD_NAMES[field]), _with_unit(field, value)
@@ -52,7 +49,7 @@ def _with_unit(field: str, value: Any) -> str:
         return "\n".join(value)
     if field == "tractive_effort_kn":
         return "; ".join(f"{_value('', kmh)} km/h: {_value('', kn)} kN" for kmh, kn in value)
-    unit = next((unit for suffix, unit in _UNITS.items() if field.endswith(suffix)), "")
+    unit = field_unit(field)
     return f"{_value(field, value)} {unit}" if unit and value not in ([], ()) else _value(field, value)
 
 

@@ -13,6 +13,8 @@ from rinf_route.etcs.models import DesignDraft, DesignReport, DesignRequest, Des
 from rinf_route.etcs.profile import DesignProfile, profile_of
 from rinf_route.etcs.service import DesignChecks, rule_views
 from rinf_route.etcs.work_limit import MAX_STEPS, CheckSlots
+from rinf_route.pdf.file_names import file_name
+from rinf_route.pdf.language_query import PaperLanguage
 from rinf_route.routing.service import RoutingResources
 from rinf_runtime.http.api import Api
 from rinf_runtime.http.bodies import UPLOAD_BODY, SmallUploads
@@ -29,13 +31,14 @@ def routes(service: RoutingResources) -> Api:
             return checks.check(body)
 
     @api.post("/v1/etcs/check/pdf", action="etcs.check")
-    def print_etcs_design_check(body: DesignRequest) -> Response:
+    def print_etcs_design_check(body: DesignRequest, language: PaperLanguage) -> Response:
         """The same as a PDF, with line diagrams."""
         from rinf_route.etcs.pdf import print_report
 
         with slots.one():
             report = checks.check(body)
-            return download(print_report(report), f"etcs-check-{report.on}.pdf", "application/pdf")
+            name = file_name("etcs-check", body.line or body.dataset or "", language=language, last=report.on)
+            return download(print_report(report, language), name, "application/pdf")
 
     @api.post("/v1/etcs/draft", action="etcs.draft", openapi=UPLOAD_BODY)
     def read_etcs_draft(

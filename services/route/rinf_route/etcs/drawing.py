@@ -8,9 +8,11 @@ from reportlab.graphics.shapes import Circle, Drawing, Line, Polygon, String
 from reportlab.lib.colors import Color, white
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
+from rinf_domain.languages.messages import marked
 from rinf_route.etcs.models import DesignDiagram, DesignFinding, DiagramMark
 from rinf_route.pdf.pages import LANDSCAPE_WIDTH
 from rinf_route.pdf.text import BLUE, BOLD, FONT, GREY, INK, RULE, SHADE, VERDICT_COLOURS, fitted
+from rinf_route.pdf.wording import figure_of, in_print
 
 RESULT_COLOURS = {
     "error": VERDICT_COLOURS["incompatible"],
@@ -18,7 +20,7 @@ RESULT_COLOURS = {
     "unknown": VERDICT_COLOURS["unknown"],
     "pass": VERDICT_COLOURS["compatible"],
 }
-KEY = (
+KEY = marked(
     "▲ balise group · ● signal, on the side to which its trains run · ■ board · × level crossing · "
     "◆ switch · ▮ buffer stop · ▭ platform or area. A dashed line is a border. "
     "A numbered square is an error, and a numbered circle a warning."
@@ -101,7 +103,7 @@ class _Strip:
         )
         side = {"left": -1, "right": 1, None: 0}[mark.faces]
         if mark.km is not None and mark.kind != "detection_boundary" and mark.distance_km >= self._from_km:
-            self._write(x, 6, f"{mark.km:.3f}", GREY)
+            self._write(x, 6, figure_of(mark.km, ".3f"), GREY)
         if mark.kind == "point":
             self._write(x, self._top + 34, mark.label, BLUE, BOLD, 8)
         elif mark.kind == "balise_group":
@@ -127,10 +129,10 @@ class _Strip:
             add(Line(x, y - 4, x, y + 4, strokeColor=INK, strokeWidth=2))
         elif mark.kind in _BORDERS:
             add(Line(x, 14, x, self._top + 12, strokeColor=BLUE, strokeWidth=0.6, strokeDashArray=[2, 2]))
-            self._write(x, 14 if side > 0 else 21, mark.description, BLUE)
+            self._write(x, 14 if side > 0 else 21, in_print(mark.description), BLUE)
         elif end > x:
             add(_box(x, y + 1.5, end - x, 3, fillColor=SHADE, strokeColor=GREY, strokeWidth=0.4))
-            self._write((x + end) / 2, y - 17, mark.description.partition(",")[0], GREY)
+            self._write((x + end) / 2, y - 17, in_print(mark.description.partition(",")[0]), GREY)
         else:
             add(Line(x, y - 2, x, y + 2, strokeColor=GREY, strokeWidth=0.5))
 

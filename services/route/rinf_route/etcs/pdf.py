@@ -4,16 +4,31 @@ from collections.abc import Iterator
 
 from reportlab.platypus import Flowable
 
+from rinf_domain.languages.current import ENGLISH, using_language
+from rinf_domain.languages.formats import day
+from rinf_domain.languages.messages import marked, tr, tr_in
 from rinf_route.etcs.drawing import KEY, RESULT_COLOURS, Numbered, strips
 from rinf_route.etcs.models import WORST_FIRST, DesignReport
 from rinf_route.pdf.pages import LANDSCAPE_WIDTH, facts, heading, render, table
 from rinf_route.pdf.text import CELL, NOTE, SUBTITLE, TITLE, text
+from rinf_route.pdf.wording import figure_of, in_print
 
-_TITLE = "ETCS level 2 design check"
+_TITLE = marked("ETCS level 2 design check")
+_RESULTS = {
+    "error": marked("error"),
+    "warning": marked("warning"),
+    "unknown": marked("unknown"),
+    "pass": marked("pass"),
+}
 _MOST_ROWS, _MOST_EXAMPLES = 3000, 3
 
 
-def print_report(report: DesignReport) -> bytes:
+def print_report(report: DesignReport, language: str = ENGLISH) -> bytes:
+    with using_language(language):
+        return _pages(report)
+
+
+def _pages(report: DesignReport) -> bytes:
     faults = list(enumerate((one for one in report.items if one.result in ("error", "warning")), 1))
     story = [
         *_head(report),
@@ -22,47 +37,74 @@ def print_report(report: DesignReport) -> bytes:
         *_unknowns(report),
         *_rules(report),
     ]
-    footer = f"{_TITLE}, for {report.on}, revision {report.revision}"
-    warning = ". ".join(filter(None, ("Design aid: no safety approval", report.demo_warning)))
-    return render(story, title=_TITLE, footer=footer, wide=True, warning=warning)
+    footer = tr(
+        "{title}, for {day}, revision {revision}",
+        title=tr(_TITLE),
+        day=day(report.on),
+        revision=report.revision,
+    )
+    warning = ". ".join(
+        filter(None, (tr("Design aid: no safety approval"), in_print(report.demo_warning or "")))
+    )
+    return render(story, title=tr(_TITLE), footer=footer, wide=True, warning=warning)
 
 
 def _head(report: DesignReport) -> Iterator[Flowable]:
-    yield from (text(_TITLE, TITLE), text(report.headline, SUBTITLE), text(report.notice))
-    yield from map(text, report.notes)
-    draft = (
-        f", with a draft of {report.draft_items:,} items that is not published" if report.draft_items else ""
+    yield from (text(tr(_TITLE), TITLE), text(in_print(report.headline), SUBTITLE))
+    yield from (text(in_print(note)) for note in (report.notice, *report.notes))
+    data = tr(
+        "In force on {day}, as known at revision {revision}, with a draft of {count} items that is not "
+        "published"
+        if report.draft_items
+        else "In force on {day}, as known at revision {revision}",
+        day=day(report.on),
+        revision=report.revision,
+        count=figure_of(report.draft_items, ","),
     )
-    pairs = [("Data", f"In force on {report.on}, as known at revision {report.revision}{draft}")]
+    pairs = [(tr("Data"), data)]
     for profile in report.profiles:
         changed = ", ".join(f"{name} = {value}" for name, value in profile.changed.items())
-        pairs.append((f"Profile of {profile.dataset}", f"{profile.name}\n{changed}".strip()))
+        pairs.append(
+            (
+                tr("Profile of {dataset}", dataset=profile.dataset),
+                f"{in_print(profile.name)}\n{changed}".strip(),
+            )
+        )
     yield facts(pairs, LANDSCAPE_WIDTH)
 
 
 def _rest(count: int) -> Iterator[Flowable]:
     if count > _MOST_ROWS:
         yield text(
-            f"{count - _MOST_ROWS:,} more are left out. Check one line at a time, or use the JSON.", NOTE
+            tr(
+                "{count} more are left out. Check one line at a time, or use the JSON.",
+                count=figure_of(count - _MOST_ROWS, ","),
+            ),
+            NOTE,
         )
 
 
 def _faults(faults: Numbered) -> Iterator[Flowable]:
     if faults:
-        yield from heading("Errors and warnings")
+        yield from heading(tr("Errors and warnings"))
         rows = (
             (
                 number,
-                text(f.result, CELL, bold=True, colour=RESULT_COLOURS[f.result]),
+                text(tr(_RESULTS[f.result]), CELL, bold=True, colour=RESULT_COLOURS[f.result]),
                 f"{f.rule} ({f.clause})",
-                f.subject,
-                f.where,
-                f.message,
+                *map(in_print, (f.subject, f.where, f.message)),
             )
             for number, f in faults[:_MOST_ROWS]
         )
         yield from table(
-            ("No.", "Result", "Rule (clause)", "Item", "Where", "Finding"),
+            (
+                tr("No."),
+                tr("Result"),
+                tr("Rule (clause)"),
+                tr_in("equipment", "Item"),
+                tr("Where"),
+                tr("Finding"),
+            ),
             rows,
             (4, 7, 11, 18, 26, 40),
             LANDSCAPE_WIDTH,
@@ -75,57 +117,80 @@ def _diagrams(report: DesignReport, faults: Numbered) -> Iterator[Flowable]:
         own = [(number, finding) for number, finding in faults if finding.diagram == index]
         equipped = any(mark.kind in ("balise_group", "signal") for mark in diagram.marks)
         if (own or equipped) and (drawn := list(strips(diagram, own))):
-            yield from heading(f"Line {diagram.line}: {diagram.title}")
-            yield text(
-                f"Distances run along the track; the figures below it are kilometre posts. {KEY}", NOTE
-            )
+            yield from heading(f"{tr('Line {line}', line=diagram.line)}: {diagram.title}")
+            scale = tr("Distances run along the track; the figures below it are kilometre posts.")
+            yield text(f"{scale} {tr(KEY)}", NOTE)
             yield from drawn
 
 
 def _unknowns(report: DesignReport) -> Iterator[Flowable]:
     if lacking := report.lacking():
-        yield from heading("What could not be checked")
+        yield from heading(tr("What could not be checked"))
         rows = (
             (
-                missing,
+                in_print(missing),
                 len(own),
                 ", ".join(map(str, sorted({finding.rule for finding in own}))),
-                "\n".join(list(dict.fromkeys(f"{f.subject}, {f.place}" for f in own))[:_MOST_EXAMPLES]),
+                "\n".join(
+                    ", ".join(map(in_print, one))
+                    for one in list(dict.fromkeys((f.subject, f.place) for f in own))[:_MOST_EXAMPLES]
+                ),
             )
             for missing, own in lacking
         )
         yield from table(
-            ("Missing", "Checks", "Rules", "For example"), rows, (42, 6, 12, 40), LANDSCAPE_WIDTH
+            (tr("Missing"), tr("Checks"), tr("Rules"), tr("For example")),
+            rows,
+            (42, 6, 12, 40),
+            LANDSCAPE_WIDTH,
         )
     if values := sorted(
         (f for f in report.items if f.prescribed), key=lambda f: (f.rule, f.diagram, f.distance_km)
     ):
-        yield from heading("Values for the radio block centre")
+        yield from heading(tr("Values for the radio block centre"))
         yield text(
-            "Metres count from the item, in the direction of travel. Only a planned value can pass.", NOTE
+            tr("Metres count from the item, in the direction of travel. Only a planned value can pass."), NOTE
         )
         listed = (
             (
-                f"{f.rule} {f.title}",
-                f.subject,
-                f.where,
-                "\n".join(one.words for one in f.prescribed),
-                "not planned" if f.only_prescribes else f.result,
+                f"{f.rule} {in_print(f.title)}",
+                in_print(f.subject),
+                in_print(f.where),
+                "\n".join(in_print(one.words) for one in f.prescribed),
+                tr("not planned") if f.only_prescribes else tr(_RESULTS[f.result]),
             )
             for f in values[:_MOST_ROWS]
         )
         yield from table(
-            ("Rule", "Item", "Where", "Prescribed", "Result"), listed, (29, 15, 32, 22, 8), LANDSCAPE_WIDTH
+            (tr("Rule"), tr_in("equipment", "Item"), tr("Where"), tr("Prescribed"), tr("Result")),
+            listed,
+            (29, 15, 32, 22, 8),
+            LANDSCAPE_WIDTH,
         )
         yield from _rest(len(values))
 
 
 def _rules(report: DesignReport) -> Iterator[Flowable]:
-    yield from heading("The rules")
-    yield text("A rule without counts found nothing to apply to in the data.", NOTE)
+    yield from heading(tr("The rules"))
+    yield text(tr("A rule without counts found nothing to apply to in the data."), NOTE)
     rows = (
-        (r.rule, r.clause, r.title, *(r.counts.get(result, "") for result in WORST_FIRST), r.left_out or "")
+        (
+            r.rule,
+            r.clause,
+            in_print(r.title),
+            *(r.counts.get(result, "") for result in WORST_FIRST),
+            in_print(r.left_out or ""),
+        )
         for r in report.rules
     )
-    columns = ("Rule", "Clause", "What it checks", "Errors", "Warnings", "Unknown", "Pass", "Left out")
-    yield from table(columns, rows, (4, 12, 35, 6, 8, 8, 5, 32), LANDSCAPE_WIDTH)
+    columns = (
+        tr("Rule"),
+        tr("Clause"),
+        tr("What it checks"),
+        tr("Errors"),
+        tr("Warnings"),
+        tr("Unknown"),
+        tr("Pass"),
+        tr("Left out"),
+    )
+    yield from table(columns, rows, (4, 12, 35, 6, 8, 8, 5, 32), LANDSCAPE_WIDTH, right=(3, 4, 5, 6))

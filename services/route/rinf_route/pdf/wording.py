@@ -1,8 +1,4 @@
-"""What a service wrote in English, as a paper prints it in the current language.
-
-Czech, Slovak and German have a decimal comma. An English `1,200 m` that is left as it is would read as
-1.2 m there, and a track `1.1` is no number at all. So each figure is put right after the translation.
-"""
+"""What a service wrote in English, and figures, days and verdicts, as a paper prints them."""
 
 import re
 from datetime import date, datetime
@@ -16,9 +12,7 @@ from rinf_domain.ownership.organisations import Organisation
 TRANSLATION_NOTICE = marked(
     "This translation is model-made and unreviewed. The English text decides. Figures have a decimal comma."
 )
-_LONGEST_SENTENCE = 600
-_ALONE = r"(?<![\w.,=^*]){}(?![.,]?\d|[\w=])"
-_FIGURE = re.compile(_ALONE.format(r"(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|\d+\.\d+)"))
+_DECIMAL = re.compile(r"(?<![\w.,=^*])(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)\.\d+(?![.,]?\d|[\w=])")
 _DAY = re.compile(r"(?<![\w-])\d{4}-(?:0[1-9]|1[0-2])-[0-3]\d(?![\w-])")
 _UNIT_AFTER = re.compile(r"(?:(?:–| to )[+-]?[\d.]+)? (?:(?:km|mm|m|t|k?[ANVW]|s|min)\b|[‰%°])")
 _KM_BEFORE = re.compile(r"\bkm (?:[+-]?[\d.]+(?:–| to ))?[+-]?$")
@@ -35,35 +29,18 @@ def in_print(english: str) -> str:
     """Not for names, nor for what a user wrote."""
     if language() == ENGLISH:
         return english
-    if len(english) > _LONGEST_SENTENCE and (gap := next((g for g in ("; ", ", ") if g in english), None)):
-        return gap.join(map(in_print, english.split(gap)))
-    return _DAY.sub(_local_day, with_local_figures(english, translated(english)))
-
-
-def with_local_figures(english: str, translation: str) -> str:
-    """A quantity has the language's signs, and any other figure stays as it was written."""
-    found = list(_FIGURE.finditer(english))
-    quantities = {figure[0] for figure in found if _is_quantity(figure)}
-    changes = {figure: local_number(figure) for figure in quantities}
-    for figure in found:
-        # Without a unit, `1,200` is a count. After `km`, it is a name or a manager's own decimal comma.
-        is_count = "," in figure[0] and not _follows_km(figure)
-        if figure[0] not in quantities and not is_count:
-            changes[local_number(figure[0])] = figure[0]
-    if not changes:
-        return translation
-    either = "|".join(map(re.escape, sorted(changes, key=len, reverse=True)))
-    return re.sub(_ALONE.format(f"(?:{either})"), lambda figure: changes[figure[0]], translation)
-
-
-def _follows_km(figure: re.Match[str]) -> bool:
-    return bool(_KM_BEFORE.search(figure.string, max(figure.start() - 30, 0), figure.start()))
+    # A sentence that stays English must not keep a point, which German readers take for thousands.
+    quantities = {figure[0] for figure in _DECIMAL.finditer(english) if _is_quantity(figure)}
+    local = _DECIMAL.sub(
+        lambda figure: local_number(figure[0]) if figure[0] in quantities else figure[0], translated(english)
+    )
+    return _DAY.sub(_local_day, local)
 
 
 def _is_quantity(figure: re.Match[str]) -> bool:
-    if _follows_km(figure):
-        return "," not in figure[0]
-    return bool(_UNIT_AFTER.match(figure.string, figure.end()))
+    """Not a track `1.1`, nor a version."""
+    before = _KM_BEFORE.search(figure.string, max(figure.start() - 30, 0), figure.start())
+    return bool(before or _UNIT_AFTER.match(figure.string, figure.end()))
 
 
 def _local_day(written: re.Match[str]) -> str:

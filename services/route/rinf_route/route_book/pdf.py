@@ -138,7 +138,8 @@ def _edition(edition: Edition) -> str:
 
 def _restrictions(book: RouteBook) -> list[Flowable]:
     rows = [
-        (_extent(entry), tr("From {point}", point=point.text) if entry.element != point.element else point.text,
+        (_extent(entry),
+         tr("From {point}", point=point.text) if entry.element != point.element else point.text,
          text(entry_words(entry), CELL, bold=True, colour=RED), "\n".join(entry_details(entry)))
         for point, following in by_point(book.entries)
         for entry in following

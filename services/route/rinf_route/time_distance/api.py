@@ -2,6 +2,8 @@
 
 from fastapi import Response
 
+from rinf_route.pdf.file_names import file_name
+from rinf_route.pdf.language_query import PaperLanguage
 from rinf_route.time_distance.models import GraphRequest, TimeDistanceGraph
 from rinf_route.time_distance.service import time_distance_graph
 from rinf_route.timetable.traffic import TrafficResources
@@ -18,11 +20,13 @@ def routes(service: TrafficResources) -> Api:
         return time_distance_graph(service, body, caller)
 
     @api.post("/v1/timetable/graph/pdf", action="timetable.graph")
-    def print_time_distance_graph(body: GraphRequest, caller: Caller) -> Response:
+    def print_time_distance_graph(body: GraphRequest, caller: Caller, language: PaperLanguage) -> Response:
         """The same, drawn as a PDF."""
         from rinf_route.time_distance.pdf import print_graph
 
         graph = time_distance_graph(service, body, caller)
-        return download(print_graph(graph), f"time-distance-{graph.on}.pdf", "application/pdf")
+        ends = graph.points[0].name, graph.points[-1].name
+        name = file_name("time-distance", *ends, language=language, last=graph.on)
+        return download(print_graph(graph, language), name, "application/pdf")
 
     return api

@@ -9,12 +9,16 @@ from reportlab.lib.colors import Color, HexColor
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, PageBreak
 
+from rinf_domain.languages.current import ENGLISH, using_language
+from rinf_domain.languages.formats import day
+from rinf_domain.languages.messages import marked, tr, tr_in
 from rinf_route.pdf.pages import LANDSCAPE_WIDTH, heading, render, table
 from rinf_route.pdf.text import BOLD, FONT, GREY, INK, RULE, fitted, printable
+from rinf_route.pdf.wording import figure_of, in_print
 from rinf_route.time_distance.models import GraphCall, GraphMark, GraphTrain, TimeDistanceGraph, TrainGroup
 
 _SHEET_S, _SHEET_POINTS = 2 * 3600, 30
-_HEIGHT, _TOP, _BOTTOM = 173 * mm, 156 * mm, 14 * mm
+_HEIGHT, _TOP, _BOTTOM = 173 * mm, 156 * mm, 15 * mm
 _LEFT, _RIGHT = 30 * mm, LANDSCAPE_WIDTH - 38 * mm
 _LEAST_GAP, _NUMBER_ROOM, _DIGIT_SIZE = 3.6 * mm, 7 * mm, 4.2
 _CONFLICT, _CLOSURE, _PROPOSED = HexColor("#d81b1b"), HexColor("#e69f00"), HexColor("#c2188f")
@@ -24,26 +28,42 @@ _STYLES: dict[TrainGroup, tuple[str, Color, float]] = {
     "stopping": ("Os", INK, 0.5),
     "empty_stock": ("Sv", HexColor("#7a8494"), 0.5),
     "express_freight": ("Nex", HexColor("#0b5cad"), 1.2),
-    "freight": ("Other freight", HexColor("#0b5cad"), 0.5),
+    "freight": (marked("Other freight"), HexColor("#0b5cad"), 0.5),
     "light_engine": ("Lv", HexColor("#1b7340"), 0.5),
 }
 
 
-def print_graph(graph: TimeDistanceGraph) -> bytes:
-    title = f"{graph.points[0].name} – {graph.points[-1].name}, {graph.on}"
+def print_graph(graph: TimeDistanceGraph, language: str = ENGLISH) -> bytes:
+    with using_language(language):
+        return _pages(graph)
+
+
+def _pages(graph: TimeDistanceGraph) -> bytes:
+    title = f"{graph.points[0].name} – {graph.points[-1].name}, {day(graph.on)}"
     trains, story = _merged(graph.trains), list[Flowable]()
     for places in _stretches(len(graph.points)):
         for start_s in range(graph.start_s, graph.end_s, _SHEET_S):
             span = start_s, min(start_s + _SHEET_S, graph.end_s)
             story += [_GraphSheet(graph, trains, title, places, span), PageBreak()]
-    for name, marks in (("Conflicts", graph.conflicts), ("Closures", graph.closures)):
-        if rows := [(_clock(mark.start_s), _clock(mark.end_s), mark.text) for mark in marks]:
-            story += [*heading(name), *table(("From", "To", "What"), rows, (1, 1, 16), LANDSCAPE_WIDTH)]
-    footer = (
-        f"Time-distance graph {title} · register revision {graph.revision} · for planning, not for driving"
+    for name, marks in ((tr("Conflicts"), graph.conflicts), (tr("Closures"), graph.closures)):
+        if rows := [(_clock(mark.start_s), _clock(mark.end_s), in_print(mark.text)) for mark in marks]:
+            story += [
+                *heading(name),
+                *table(
+                    (tr_in("time", "From"), tr_in("time", "To"), tr("What")),
+                    rows,
+                    (1, 1, 16),
+                    LANDSCAPE_WIDTH,
+                ),
+            ]
+    whole_title = f"{tr('Time-distance graph')} {title}"
+    footer = tr(
+        "{title} · register revision {revision} · for planning, not for driving",
+        title=whole_title,
+        revision=graph.revision,
     )
     story = story[:-1] if isinstance(story[-1], PageBreak) else story
-    return render(story, title=f"Time-distance graph {title}", footer=footer, wide=True)
+    return render(story, title=whole_title, footer=footer, wide=True)
 
 
 def _clock(seconds: int) -> str:
@@ -92,7 +112,7 @@ class _GraphSheet(Flowable):
         canvas = self.canv
         canvas.setFont(BOLD, 12)
         canvas.setFillColor(INK)
-        hours = f", {_clock(self._start_s)} to {_clock(self._end_s)}"
+        hours = ", " + tr_in("range", "{low} to {high}", low=_clock(self._start_s), high=_clock(self._end_s))
         canvas.drawString(0, _HEIGHT - 5 * mm, fitted(self._title, self.width - 50 * mm, 12, BOLD) + hours)
         self._grid()
         self._legend()
@@ -140,7 +160,7 @@ class _GraphSheet(Flowable):
             canvas.drawRightString(_LEFT - 3.5 * mm, y - 2, name)
             canvas.drawString(self._right + 1.5 * mm, y - 2, name)
             canvas.setFont(FONT, 6)
-            canvas.drawRightString(self._right + 38 * mm, y - 2, f"{point.distance_km:.1f}")
+            canvas.drawRightString(self._right + 38 * mm, y - 2, figure_of(point.distance_km, ".1f"))
             canvas.setStrokeColor(INK)
             canvas.setLineWidth(0.4)
             for track in range(min(point.tracks or 0, 4) if place + 1 in self._y else 0):
@@ -151,10 +171,10 @@ class _GraphSheet(Flowable):
     def _legend(self) -> None:
         canvas, x = self.canv, 0.0
         keys = [
-            *_STYLES.values(),
-            ("Proposed", _PROPOSED, 1.4),
-            ("Conflict", _CONFLICT, 5),
-            ("Closure", _CLOSURE, 5),
+            *((tr(name), colour, width) for name, colour, width in _STYLES.values()),
+            (tr_in("train path", "Proposed"), _PROPOSED, 1.4),
+            (tr("Conflict"), _CONFLICT, 5),
+            (tr("Closure"), _CLOSURE, 5),
         ]
         canvas.setFont(FONT, 6.5)
         canvas.setFillColor(GREY)
@@ -162,12 +182,15 @@ class _GraphSheet(Flowable):
             canvas.setStrokeColor(colour, 0.4 if width == 5 else 1)
             canvas.setLineWidth(width)
             canvas.setDash([4, 2] if colour is _PROPOSED else [])
-            canvas.line(x, 2 * mm, x + 5 * mm, 2 * mm)
-            canvas.drawString(x + 6 * mm, 2 * mm - 2, name)
+            canvas.line(x, 5 * mm, x + 5 * mm, 5 * mm)
+            canvas.drawString(x + 6 * mm, 5 * mm - 2, name)
             x += 9 * mm + canvas.stringWidth(name, FONT, 6.5)
         canvas.setStrokeAlpha(1)
-        note = "Digits: the minute's last; underlined: and a half; +: traffic stop. Left edge: tracks."
-        canvas.drawRightString(self.width, 2 * mm - 2, note)
+        note = tr(
+            "A small digit is the last digit of the minute, and is underlined for half a minute more. "
+            "+ is a traffic stop. The lines at the left edge show the number of tracks."
+        )
+        canvas.drawString(0, 0.5 * mm, note)
 
     def _mark(self, mark: GraphMark, colour: Color) -> None:
         first, last = max(mark.first_place, self._places[0]), min(mark.last_place, self._places[-1])
