@@ -11,6 +11,7 @@ from babel.messages.catalog import Catalog
 from babel.messages.pofile import read_po, write_po
 
 from rinf_domain.catalogue import catalogue
+from rinf_domain.catalogue.appendices import D2_ROWS
 from rinf_domain.catalogue.gauges import gauge_table
 from rinf_domain.catalogue.places import LAYOUT_OF_PLACE
 from rinf_domain.catalogue.values import FORMAT_WORDS
@@ -41,11 +42,29 @@ services/registry/rinf_registry/maps/themes.py
 services/registry/rinf_registry/monitoring/figures.py
 services/route/rinf_route/compatibility
 services/route/rinf_route/routing
+runtime/rinf_runtime/demo_data.py
+services/route/rinf_route/certificates/attested_values.py
+services/route/rinf_route/certificates/models.py
+services/route/rinf_route/route_book/editions.py
+services/route/rinf_route/route_book/merged_entries.py
+services/route/rinf_route/route_book/missing_items.py
+services/route/rinf_route/route_book/points.py
+services/route/rinf_route/route_book/section_properties.py
+services/route/rinf_route/route_book/sections.py
+services/route/rinf_route/route_book/service.py
+services/route/rinf_route/route_book/signals.py
+services/route/rinf_route/route_book/speeds.py
+services/route/rinf_route/route_book/stations.py
+services/route/rinf_route/routing/answers/headline.py
+services/route/rinf_route/working_timetable/rows.py
+services/route/rinf_route/working_timetable/service.py
 ui/rinf_ui/labels.py
 """.split()  # noqa: SIM905
 
 # What the services write as a value or a noun. In the source, such a word cannot be told from a key.
 SINGLE_WORDS = """
+cleaning curved existence fuel instructions kilometre location posts regime reverses sand straight
+walkways water baseline document grade length name type version loading shunting technical
 yes no
 """.split()  # noqa: SIM905
 _NOT_SHOWN = (
@@ -96,6 +115,8 @@ def catalogue_messages():
                 yield Found(Text("sentences", label), f"{place}/code_lists.json")
     for source in gauge_table().sources.values():
         yield Found(Text("sentences", source.citation), f"{place}/gauges.json")
+    for row in D2_ROWS.values():
+        yield Found(Text("sentences", row.title), f"{place}/appendices.py")
     nouns = {layout.noun for layout in LAYOUT_OF_PLACE.values()}
     for words in (*FORMAT_WORDS.values(), *sorted(nouns), *SINGLE_WORDS):
         yield Found(Text("sentences", words), place)
