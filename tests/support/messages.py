@@ -55,7 +55,6 @@ services/route/rinf_route/route_book/service.py
 services/route/rinf_route/route_book/signals.py
 services/route/rinf_route/route_book/speeds.py
 services/route/rinf_route/route_book/stations.py
-services/route/rinf_route/routing/answers/headline.py
 services/route/rinf_route/working_timetable/rows.py
 services/route/rinf_route/working_timetable/service.py
 ui/rinf_ui/labels.py

@@ -22,6 +22,7 @@ _LONGEST = 6000
 _MOST_STEPS = 12_000
 _DEEPEST = 40
 _MOST_PARTS_JOINED = 8
+_LONG_LIST = 24
 # With fewer words of its own, a template such as `{0} to {1}` also fits sentences that mean something else.
 _SURE_WORDS = 4
 
@@ -35,6 +36,8 @@ _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)((?: \d\d:\d\d(?::\d\d)?(?: UTC|[-+]\d\d
 _QUOTED = re.compile(r"""`[^`]*`|(?<!\w)'.{0,300}?'(?!\w)|(?<!\w)".{0,300}?"(?!\w)""", re.DOTALL)
 _FIRST_WORD = re.compile(r"\s*([a-z]{2,})(?![\w/-]|\.[\w ])")
 _POINT = re.compile(r"\S+ \([A-Z]{2}[A-Z0-9]{1,10}\)")
+# Not the end of an abbreviation, as in `Praha hl. n.`
+_FULL_STOP = re.compile(r"(?:(?<![\w.])\w{3,}|\d|[^\w\s])\.$")
 _NOUN_AND_ID = re.compile(r"([A-Za-z][a-z]+(?: [a-z]+){0,3}) ([A-Z]*\d\S*|[A-Z]{1,3})")
 # The strongest first.
 _BREAKS = tuple(
@@ -67,7 +70,11 @@ def translated(text: str, keep: Iterable[str | None] = ()) -> str:
 
 
 def is_wholly_translated(text: str) -> bool:
-    return language() == ENGLISH or not text or not _translation(language(), text).english_words
+    if (code := language()) == ENGLISH or not text:
+        return True
+    reading = _translation(code, text)
+    notes = " ".join(note for note in re.findall(r"\([^()]*\)", text) if note in reading.text)
+    return not reading.english_words and not _SentenceReader(code).untouched(notes).english_words
 
 
 @lru_cache(maxsize=16_384)
@@ -132,9 +139,12 @@ class _SentenceReader:
     def _readings(self, text: str, opening: bool, level: int) -> Iterator[_Reading]:
         enclosed = _enclosed(text)
         breaks = [[gap for gap in kind.finditer(text) if gap.start() not in enclosed] for kind in _BREAKS]
-        later = []
+        later, full_stop = [], bool(_FULL_STOP.search(text))
+        if sum(map(len, breaks)) > _LONG_LIST:
+            # Such as a gradient profile, which templates would fit in thousands of ways.
+            yield from self._lists(text, breaks, opening, range(level, len(_BREAKS)))
         for template, spans in self._fillings(text, enclosed):
-            if _reaches_over_a_break(template, spans, breaks):
+            if _reaches_over_a_break(template, spans, breaks) or (full_stop and not template.literals[-1]):
                 later.append((template, spans))
             elif reading := self._filled(template, text, spans):
                 yield reading
@@ -144,9 +154,10 @@ class _SentenceReader:
                 fits = template.literals[0] and not _reaches_over_a_break(template, spans, breaks)
                 if fits and (reading := self._filled(template, small, spans)):
                     yield reading._replace(text=_capitalised(reading.text))
-        for kind in range(level, len(_BREAKS)):
-            if breaks[kind] and (reading := self._parted(text, breaks[kind], opening, kind)):
-                yield reading
+        yield from self._lists(text, breaks, opening, range(level, 1))
+        if full_stop:
+            yield self._before(text, len(text) - 1, opening, level)
+        yield from self._lists(text, breaks, opening, range(max(level, 1), len(_BREAKS)))
         for template, spans in later:
             if reading := self._filled(template, text, spans):
                 yield reading
@@ -188,6 +199,8 @@ class _SentenceReader:
         if before.endswith(("`", "'", '"')) and after.startswith(before[-1]):
             return _Reading(value, 0)
         if place in template.names:
+            if not before and after.startswith(" (") and after.endswith(")"):
+                return _Reading(value, 0)
             return _Reading(value, self._catalogue.english_words(_QUOTED.sub(" ", value)))
         if _FIGURE.fullmatch(value):
             # Anything else may be a track, a line or a version.
@@ -197,6 +210,13 @@ class _SentenceReader:
                 local_number(value) if counts or measures or place in template.figures else value, 0
             )
         return self.read(value, opening=before.endswith(". "))
+
+    def _lists(
+        self, text: str, breaks: list[list[re.Match[str]]], opening: bool, kinds: range
+    ) -> Iterator[_Reading]:
+        for kind in kinds:
+            if breaks[kind] and (reading := self._parted(text, breaks[kind], opening, kind)):
+                yield reading
 
     def _parted(self, text: str, gaps: list[re.Match[str]], opening: bool, kind: int) -> _Reading | None:
         """Part by part. A name such as `Praha hl. n.` has a break inside, so neighbours may be one part."""
@@ -220,19 +240,19 @@ class _SentenceReader:
     def _with_ending(
         self, text: str, enclosed: dict[int, str], opening: bool, level: int
     ) -> Iterator[_Reading]:
-        """A known text followed by a full stop, a note in brackets or an id."""
-        head = text
+        """A known text followed by a point, a note in brackets or an id."""
         if text.endswith(".") or text != text.rstrip():
-            head = text[:-1]
+            yield self._before(text, len(text) - 1, opening, level)
         elif text.endswith((")", "]")) and len(text) - 1 in enclosed:
-            head = text[: next(at for at in range(len(text) - 1, -1, -1) if at not in enclosed)].rstrip()
+            bracket = next(at for at in range(len(text) - 1, -1, -1) if at not in enclosed)
+            if head := text[:bracket].rstrip():
+                yield self._before(text, len(head), opening, level)
         elif (named := _NOUN_AND_ID.fullmatch(text)) and (noun := self._fixed(named[1], opening)):
             yield _Reading(f"{noun} {named[2]}", 0)
-        if head and head != text:
-            reading, ending = self.read(head, opening=opening, level=level), text[len(head) :]
-            yield _Reading(
-                reading.text + ending, reading.english_words + self.untouched(ending).english_words
-            )
+
+    def _before(self, text: str, end: int, opening: bool, level: int) -> _Reading:
+        reading = self.read(text[:end], opening=opening, level=level)
+        return reading._replace(text=reading.text + text[end:])
 
 
 def _reaches_over_a_break(
