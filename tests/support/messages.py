@@ -57,7 +57,11 @@ services/route/rinf_route/route_book/speeds.py
 services/route/rinf_route/route_book/stations.py
 services/route/rinf_route/working_timetable/rows.py
 services/route/rinf_route/working_timetable/service.py
+services/registry/rinf_registry/maps/colouring.py
+services/registry/rinf_registry/maps/themes.py
+services/route/rinf_route/routing/answers/headline.py
 ui/rinf_ui/labels.py
+ui/rinf_ui/map/traffic_theme.py
 """.split()  # noqa: SIM905
 
 # What the services write as a value or a noun. In the source, such a word cannot be told from a key.

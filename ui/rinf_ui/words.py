@@ -74,7 +74,9 @@ def verdict_text(name: str | None) -> str:
 
 
 def verdict(name: str | None) -> Markup:
-    return pill(verdict_text(name), VERDICTS[name][1] if name in VERDICTS else "bad")
+    return pill(
+        verdict_text(name), VERDICTS[name][1] if name in VERDICTS else "good" if name == "open" else "bad"
+    )
 
 
 def status(name: str) -> Markup:

@@ -9,6 +9,9 @@ if (!window.rinfInstalled) {
   addEventListener("popstate", () => (acted = false), true);
   const push = history.pushState.bind(history);
   history.pushState = (...entry) => {
+    // Streamlit drops the end of the address, where the map keeps its pan and zoom.
+    const address = new URL(entry[2], location);
+    if (address.pathname === location.pathname) entry[2] = Object.assign(address, { hash: location.hash });
     acted ? push(...entry) : history.replaceState(...entry);
     acted = false;
   };

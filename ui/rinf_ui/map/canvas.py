@@ -12,19 +12,21 @@ import streamlit as st
 from markupsafe import Markup
 from pydeck.types import String
 
+from rinf_domain.languages.messages import tr
 from rinf_ui.client import Json
-from rinf_ui.map import feeds
+from rinf_ui.map import feeds, names
 from rinf_ui.map.colours import SELECTED, Key, Style
 from rinf_ui.map.network import Bounds, Position, network
 from rinf_ui.map.tiles import LAST_LEVEL, TILE_PX
 from rinf_ui.markup import muted, tag, write
 from rinf_ui.settings import settings
 
-_INK, _LAND = [27, 37, 51], [239, 239, 232]
+_INK, _LAND, _BORDER = [27, 37, 51], [246, 245, 240], [150, 138, 160]
 _SCRIPT = (Path(__file__).parents[1] / "assets" / "map_controls.js").read_text(encoding="utf-8")
 _CONTROLS = f"<script>{_SCRIPT}</script>"
 _DASHES = [{"@@type": "PathStyleExtension", "dash": True}]
-_FONT = String("system-ui, Helvetica, Arial, sans-serif")
+_FONT = String("Source Sans, system-ui, Helvetica, Arial, sans-serif")
+_GLYPHS = {"fontSize": 28}
 # Streamlit escapes what it puts in for {t}.
 _TOOLTIP = {"html": '<div class="rinf-tip">{t}</div>', "style": {"background": "none", "padding": "0"}}
 
@@ -94,11 +96,11 @@ def draw(
         *([_cells(f"cells-{turn}", cells)] if cells else []),
         *_marks("selected", [Shape(selected, SELECTED)] if selected else [], pickable=False),
         _tiles(view.tile_url) if credits else _lines("sections", view.url("sections"), pickable=False),
-        _reach(f"sections-{turn}", view.url("sections")),
+        _reach(f"sections-{turn}", view.url("sections"), camera),
         *_marks(f"marks-{turn}", [shape for shape in shapes if len(shape.places) > 1], pickable=True),
         _stations(f"points-{turn}", points.url("points")),
         *_marks(f"marks-{turn}", [shape for shape in shapes if len(shape.places) == 1], pickable=True),
-        _labels(points.url("labels"), pins),
+        _names(points.names_url),
         *([_pins(pins)] if pins else []),
     ]
     background = {"map_style": settings().map_style, "map_provider": "carto"} if settings().map_style else {}
@@ -116,10 +118,10 @@ def draw(
             if on_click:
                 on_click(rows[0])
 
-    st.pydeck_chart(deck, height=camera.height_px, on_select=clicked, key=name, alt="Map of the network")
+    st.pydeck_chart(deck, height=camera.height_px, on_select=clicked, key=name, alt=tr("Map of the network"))
     st.html(_CONTROLS, unsafe_allow_javascript=True)
-    notes = [] if settings().map_style else ["Scroll to zoom, drag to move", "Outlines: Natural Earth"]
-    if notes := notes + ([f"Shapes: {'; '.join(credits)}"] if credits else []):
+    notes = [] if settings().map_style else [tr("Outlines: {source}", source="Natural Earth")]
+    if notes := notes + ([tr("Shapes: {source}", source="; ".join(credits))] if credits else []):
         write(tag("span", " · ".join(notes), css="credit"))
 
 
@@ -151,9 +153,9 @@ def _land() -> Any:
         id="land",
         get_polygon="p",
         get_fill_color=_LAND,
-        get_line_color=[255, 255, 255],
-        line_width_min_pixels=2,
-        line_width_max_pixels=2,
+        get_line_color=_BORDER,
+        line_width_min_pixels=1,
+        line_width_max_pixels=1,
         line_antialiasing=True,
         pickable=False,
     )
@@ -197,7 +199,7 @@ def _tiles(url: str) -> Any:
     )
 
 
-def _reach(layer_id: str, url: str) -> Any:
+def _reach(layer_id: str, url: str, camera: Camera) -> Any:
     """Unseen and wide, so that a thin line is easy to point at."""
     return pydeck.Layer(
         "PathLayer",
@@ -206,6 +208,8 @@ def _reach(layer_id: str, url: str) -> Any:
         get_path="p",
         get_color=[0, 0, 0, 0],
         get_width=10,
+        # For `map_controls.js`. It rides on this layer because every map has one.
+        subject=[*camera.bounds, camera.closest_zoom],
         width_units=String("pixels"),
         pickable=True,
         auto_highlight=True,
@@ -259,48 +263,49 @@ def _cells(layer_id: str, cells: Sequence[Json]) -> Any:
     )
 
 
-def _text(layer_id: str, data: object, **more: object) -> Any:
+def _names(url: str) -> Any:
+    """The server chooses them. deck.gl's own choice fades the names that nearly collide."""
     return pydeck.Layer(
-        "TextLayer",
-        data,
-        id=layer_id,
-        get_position="p",
-        get_text="t",
-        character_set=String("auto"),
-        font_family=_FONT,
-        font_settings={"fontSize": 26},
-        pickable=False,
-        **more,
-    )
-
-
-def _labels(url: str, pins: Sequence[object]) -> Any:
-    return _text(
-        "labels",
+        "TileLayer",
         url,
-        get_size=12,
-        get_color=[*_INK, 170 if pins else 255],
-        get_alignment_baseline=String("bottom"),
-        get_pixel_offset=[0, -6],
-        background=True,
-        get_background_color=[*_LAND, 170],
-        background_padding=[2, 0],
-        extensions=[{"@@type": "CollisionFilterExtension"}],
-        get_collision_priority="r",
-        # A name is shown where its own padded background is uppermost at its point.
-        collision_test_props={"padding": [42, 16, 42, 30]},
+        id=f"names-{zlib.crc32(url.encode())}",
+        tile_size=TILE_PX,
+        max_zoom=names.LAST_LEVEL,
+        refinement_strategy=String("never"),
+        point_type=String("text"),
+        get_text="properties.t",
+        get_text_size=13.5,
+        text_font_weight=600,
+        get_text_color=_INK,
+        get_text_alignment_baseline=String("bottom"),
+        get_text_pixel_offset=[0, -6],
+        text_background=True,
+        get_text_background_color=[*_LAND, 215],
+        text_background_padding=[2, 0],
+        text_character_set=String("auto"),
+        text_font_family=_FONT,
+        text_font_settings=_GLYPHS,
+        pickable=False,
     )
 
 
 def _pins(pins: Sequence[tuple[Position, str]]) -> Any:
-    return _text(
-        "pins",
+    """Each covers its point's own name."""
+    return pydeck.Layer(
+        "TextLayer",
         [{"p": place, "t": _literal(text)} for place, text in pins],
-        get_size=13,
+        id="pins",
+        get_position="p",
+        get_text="t",
+        character_set=String("auto"),
+        font_family=_FONT,
+        font_settings=_GLYPHS,
+        pickable=False,
+        get_size=14.5,
         get_color=[255, 255, 255],
         font_weight=600,
         background=True,
         get_background_color=_INK,
         background_padding=[6, 3],
-        get_pixel_offset=[0, -18],
+        get_pixel_offset=[0, -15],
     )

@@ -1,4 +1,7 @@
-"""Colours that stay apart under colour blindness: viridis for scales, Okabe and Ito's for kinds.
+"""Colours that stay apart under colour blindness. Those for kinds are Okabe and Ito's.
+
+A scale runs through the hues and is light and dark by turns, since on thin lines the steps of a smooth
+scale cannot be told apart. Lines also widen along it.
 
 The ways of having no value also differ in width and dashes.
 """
@@ -30,6 +33,11 @@ class Key(NamedTuple):
 
 
 _VIRIDIS = ("#d9c100", "#7cc43a", "#35b779", "#21918c", "#31688e", "#443983", "#33023f")
+_SHORT_SCALE = ("#e3b400", "#1f8a3b", "#3fc1e8", "#1746c4", "#ff8a3c", "#c8102e", "#2b0a3d")
+_LONG_SCALE = (
+    "#8a5a1c", "#e3b400", "#14501e", "#7ccf5a", "#00807f", "#66d0f5",
+    "#1746c4", "#b79bf0", "#7a1fa2", "#ff8a3c", "#c8102e", "#2b0a3d",
+)  # fmt: skip
 _KINDS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#56b4e9", "#332288", "#999933", "#882255")
 # Classes that say a line has none of the thing.
 _PLAIN = {"Not electrified", "No ETCS", "Off TEN", "none", "Another gauge"}
@@ -81,10 +89,16 @@ def styles_of(theme: Json) -> list[Style]:
             styles.append(next(map(Style, spare), OTHER))
         elif theme["ordered"]:
             share = entry["step"] / max(1, theme["steps"] - 1)
-            styles.append(Style(on_scale(share), 2 + 1.8 * share))
+            styles.append(Style(scale(theme["steps"])[entry["step"]], 1.8 + 1.8 * share))
         else:
             styles.append(Style(_KINDS[entry["step"]]))
     return styles
+
+
+def scale(steps: int) -> list[str]:
+    """The colours of so many ordered classes, the lowest first."""
+    fitting = next((one for one in (_SHORT_SCALE, _LONG_SCALE) if steps <= len(one)), None)
+    return list(fitting[:steps]) if fitting else [on_scale(step / (steps - 1)) for step in range(steps)]
 
 
 def on_scale(share: float) -> str:

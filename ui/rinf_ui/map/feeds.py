@@ -5,7 +5,6 @@ and `k` (key).
 """
 
 import gzip
-import math
 import secrets
 from collections.abc import Callable, Iterator
 from datetime import date
@@ -18,18 +17,20 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
+from rinf_domain.languages.current import ENGLISH, language, preferred_language, using_language
+from rinf_domain.languages.messages import tr
+from rinf_domain.languages.sentences import translated
 from rinf_domain.register.elements import point_key
 from rinf_ui import words
 from rinf_ui.client import Json, ProblemError, given
-from rinf_ui.map import colours
+from rinf_ui.map import colours, names
 from rinf_ui.map.network import Bounds, Filters, bounds_of, network, theme
-from rinf_ui.map.tiles import MapTile
+from rinf_ui.map.tiles import LAST_LEVEL, MapTile
 from rinf_ui.settings import ASSETS
 
-_LABELS = 3000
-_LONGEST_LABEL = 32
 # Another register may answer at this address tomorrow, with the same revision numbers.
 _RUN = secrets.token_hex(4)
+_TILE = "&z={z}&x={x}&y={y}"
 _HEADERS = {"Content-Encoding": "gzip", "Cache-Control": "max-age=86400, immutable"}
 
 
@@ -40,15 +41,21 @@ class View(NamedTuple):
     revision: int
     theme: str | None = None
     filters: Filters = Filters()
+    # Of the tooltips. An address always names the language of the page that asks for it.
+    language: str = ENGLISH
 
     def url(self, feed: str) -> str:
         query = {"on": self.on, "revision": str(self.revision), "theme": self.theme, **self.filters._asdict()}
-        return f"layers/{feed}?{urlencode(given({**query, 'run': _RUN}), doseq=True)}"
+        return f"layers/{feed}?{urlencode(given({**query, 'lang': language(), 'run': _RUN}), doseq=True)}"
 
     @property
     def tile_url(self) -> str:
         """deck.gl fills in the tile."""
-        return self.url("tile") + "&z={z}&x={x}&y={y}"
+        return self.url("tile") + _TILE
+
+    @property
+    def names_url(self) -> str:
+        return self.url("names") + _TILE
 
 
 OUTLINES_URL = f"layers/outlines?run={_RUN}"
@@ -63,7 +70,7 @@ def _readings(view: View, kind: str, plain: colours.Style) -> list[tuple[colours
     readings = [
         (plain, "")
         if each["legend"] is None
-        else (styles[each["legend"]], f"\n{found['title']}: {each['text']}")
+        else (styles[each["legend"]], f"\n{translated(found['title'])}: {translated(each['text'])}")
         for each in found["readings"]
     ]
     return [None if place is None else readings[place] for place in found[kind]]
@@ -79,7 +86,9 @@ def _sections(view: View) -> Iterator[Json]:
         if len(section["coordinates"]) > 1:
             style, value = reading or (colours.FAINT, "")
             look = looks.get(style) or looks.setdefault(style, look_of(style))
-            about = f"{words.km(section['length_km'])} · manager {section['manager']}\n{section['summary']}"
+            manager = tr("manager {code}", code=section["manager"])
+            summary = " · ".join(map(translated, section["summary"].split(" · ")))
+            about = f"{words.km(section['length_km'])} · {manager}\n{summary}"
             text = f"{section['name']}\n{about.strip()}{value}"
             yield {"p": section["coordinates"], "k": section["key"], "t": text, **look}
 
@@ -105,7 +114,7 @@ def _points(view: View) -> Iterator[Json]:
         {
             "p": point["position"],
             "k": point_key(point["id"]),
-            "t": f"{point['name']}\n{point['type']} · {point['id']}{value}",
+            "t": f"{point['name']}\n{translated(point['type'])} · {point['id']}{value}",
             "r": int(float(f"{max(least_m, 52_000 / (rank + 15) ** 0.78):.2g}")),
             "c": style.rgb,
         }
@@ -114,16 +123,9 @@ def _points(view: View) -> Iterator[Json]:
     yield from reversed(rows)
 
 
-def _labels(view: View) -> Iterator[Json]:
-    for rank, (point, *_) in zip(range(_LABELS), _ranked_points(view), strict=False):
-        name = point["name"] if len(point["name"]) <= _LONGEST_LABEL else f"{point['name'][:_LONGEST_LABEL]}…"
-        yield {"p": point["position"], "t": name, "r": round(1000 - 240 * math.log(rank + 1))}
-
-
 _FEEDS: dict[str, Callable[[View], Iterator[Json]]] = {
     "sections": _sections,
     "points": _points,
-    "labels": _labels,
 }
 
 
@@ -133,7 +135,26 @@ def look_of(style: colours.Style) -> Json:
 
 @lru_cache(maxsize=24)
 def packed(feed: str, view: View) -> bytes:
-    return gzip.compress(msgspec.json.encode(list(_FEEDS[feed](view))), compresslevel=3)
+    with using_language(view.language):
+        return gzip.compress(msgspec.json.encode(list(_FEEDS[feed](view))), compresslevel=3)
+
+
+@lru_cache(maxsize=48)
+def _named(view: View, level: int) -> dict[tuple[int, int], list[Json]]:
+    return names.placed((point for point, *_ in _ranked_points(view)), level)
+
+
+def packed_names(view: View, tile: MapTile) -> bytes:
+    """As GeoJSON."""
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": point["position"]},
+            "properties": {"t": names.shown_name(point["name"])},
+        }
+        for point in _named(view, tile.z).get((tile.x, tile.y), ())
+    ]
+    return gzip.compress(msgspec.json.encode(features), compresslevel=3)
 
 
 @lru_cache(maxsize=8)
@@ -171,7 +192,7 @@ def _answer(request: Request) -> Response:
     feed, query = request.path_params["feed"], request.query_params
     if feed == "outlines":
         return Response(_outlines(), headers=_HEADERS, media_type="application/json")
-    if feed not in (*_FEEDS, "tile"):
+    if feed not in (*_FEEDS, "tile", "names"):
         return PlainTextResponse("There is no such layer.", 404)
     try:
         filters = Filters(query.get("country"), query.get("manager"), tuple(query.getlist("where")))
@@ -179,10 +200,13 @@ def _answer(request: Request) -> Response:
         tile = MapTile(*(int(query.get(name, 0)) for name in "zxy"))
     except (KeyError, ValueError):
         return PlainTextResponse("A layer needs a day as `on`, and a `revision`.", 400)
-    if not tile.exists:
+    if not tile.is_within(names.LAST_LEVEL if feed == "names" else LAST_LEVEL):
         return PlainTextResponse("There is no such tile.", 404)
     try:
-        content = packed_tile(view, tile) if feed == "tile" else packed(feed, view)
+        if feed in _FEEDS:
+            content = packed(feed, view._replace(language=preferred_language(query.get("lang"))))
+        else:
+            content = (packed_tile if feed == "tile" else packed_names)(view, tile)
         return Response(content, headers=_HEADERS, media_type="application/json")
     except ProblemError as error:
         return PlainTextResponse(error.message, error.status)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rinf_domain.register.elements import point_key
 from rinf_domain.text.folding import fold
 from rinf_ui.client import Client, Json, segment
-from rinf_ui.map import traffic_theme
+from rinf_ui.map import importance, traffic_theme
 from rinf_ui.settings import settings
 
 Position = Sequence[float]
@@ -45,8 +45,12 @@ class DrawnNetwork:
 
     @cached_property
     def ranking(self) -> list[int]:
-        """Places in `points`, the largest stations first."""
-        return sorted(range(len(self.points)), key=lambda place: -self.points[place]["weight"])
+        """Places in `points`, the most important first."""
+        return importance.ranked(self.points)
+
+    @cached_property
+    def rank_by_id(self) -> dict[str, int]:
+        return {self.points[place]["id"]: rank for rank, place in enumerate(self.ranking)}
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -85,7 +89,11 @@ def theme(on: date, revision: int, name: str, filters: Filters) -> Json:
 
 
 def member_states(revision: int) -> frozenset[str]:
-    return _member_states(settings().api_url, revision)
+    return frozenset(each["member_state"] for each in datasets(revision))
+
+
+def datasets(revision: int) -> list[Json]:
+    return _datasets(settings().api_url, revision)
 
 
 def bounds_of(places: Iterable[Position], *, trimmed: bool = False) -> Bounds | None:
@@ -104,8 +112,8 @@ def _network(_api_url: str, on: date, revision: int) -> DrawnNetwork:
 
 
 @lru_cache(maxsize=8)
-def _member_states(_api_url: str, revision: int) -> frozenset[str]:
-    return frozenset(each["member_state"] for each in Client().items("/v1/datasets", as_of=revision))
+def _datasets(_api_url: str, revision: int) -> list[Json]:
+    return Client().items("/v1/datasets", as_of=revision)
 
 
 @lru_cache(maxsize=32)

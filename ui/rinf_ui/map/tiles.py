@@ -22,7 +22,10 @@ class MapTile(NamedTuple):
 
     @property
     def exists(self) -> bool:
-        return 0 <= self.z <= LAST_LEVEL and 0 <= self.x < 2**self.z and 0 <= self.y < 2**self.z
+        return self.is_within(LAST_LEVEL)
+
+    def is_within(self, last_level: int) -> bool:
+        return 0 <= self.z <= last_level and 0 <= self.x < 2**self.z and 0 <= self.y < 2**self.z
 
     @property
     def bounds(self) -> Bounds:

@@ -6,6 +6,10 @@ import streamlit as st
 
 from rinf_contracts.identity import Role
 from rinf_domain.errors import RinfError
+from rinf_domain.languages import formats
+from rinf_domain.languages.current import language
+from rinf_domain.languages.messages import marked, tr
+from rinf_domain.languages.sentences import translated
 from rinf_domain.query.geometry import corners_in
 from rinf_ui import links, words
 from rinf_ui.client import Json, ProblemError
@@ -28,7 +32,7 @@ def corners() -> list[Position]:
         return list(corners_in(links.read("area") or ""))
     except RinfError as error:
         links.put(area=None)
-        raise ProblemError(f"{error.message} Reload the page.") from None
+        raise ProblemError(f"{translated(error.message)} {tr('Reload the page.')}") from None
 
 
 def outline() -> list[Position]:
@@ -50,7 +54,10 @@ def add_corner(row: Json) -> None:
 
 def shapes() -> list[Shape]:
     ring = outline()
-    return [Shape([*ring, *ring[:1]], _STYLE, "The area"), *(Shape([c], _STYLE, "Corner") for c in corners())]
+    return [
+        Shape([*ring, *ring[:1]], _STYLE, tr("The area")),
+        *(Shape([c], _STYLE, tr("Corner")) for c in corners()),
+    ]
 
 
 def cells(bounds: Bounds) -> list[Json]:
@@ -60,7 +67,7 @@ def cells(bounds: Bounds) -> list[Json]:
     xs = [round((west + east) / 2 + width * (at / _COLUMNS - 0.5), 3) for at in range(_COLUMNS + 1)]
     ys = [round((south + north) / 2 + height * (at / _ROWS - 0.5), 3) for at in range(_ROWS + 1)]
     return [
-        {"p": [[x1, y1], [x2, y1], [x2, y2], [x1, y2]], "t": "Put a corner here"}
+        {"p": [[x1, y1], [x2, y1], [x2, y2], [x1, y2]], "t": tr("Put a corner here")}
         for x1, x2 in pairwise(xs)
         for y1, y2 in pairwise(ys)
     ]
@@ -72,26 +79,29 @@ def results(query: Json, moment: Moment) -> None:
     offset = (lists.page_number() - 1) * size
     page = api().post("/v1/search", query, as_of=moment.revision, offset=offset, limit=size)
     if not page["total"]:
-        empty("Nothing found", page.get("notice") or "Try fewer words, a wider area, or another day.")
+        empty(
+            tr("Nothing found"),
+            translated(page.get("notice") or "") or tr("Try fewer words, a wider area, or another day."),
+        )
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        write(f"{page['total']:,} found")
-        with st.popover("Export", icon=":material/download:"):
+        write(tr("{count} found", count=formats.number(page["total"])))
+        with st.popover(tr("Export"), icon=":material/download:"):
             _exports(query, moment)
-        if "polygon" in query and visitor().has(Role.UNDERTAKING) and st.button("Subscribe"):
+        if "polygon" in query and visitor().has(Role.UNDERTAKING) and st.button(tr("Subscribe")):
             subscribing.subscribe({"area": {"polygon": query["polygon"]}})
-            done("You are subscribed to this area. Its changes will reach your inbox.")
+            done(tr("You are subscribed to this area. Its changes will reach your inbox."))
     kept = {name: links.read_all(name) for name in ("theme", "country", "manager", "where", "area")}
     rows = [
         (
             element_link(hit["key"], hit["name"], **kept),
-            words.label(hit.get("type") or "point")
+            words.label(hit.get("type") or marked("Point"))
             if hit["kind"] == "point"
             else words.km(hit.get("length_km")),
         )
         for hit in page["items"]
     ]
-    write(table(("Name", "Type or length"), rows))
+    write(table((tr("Name"), tr("Type or length")), rows))
     lists.pager(page)
 
 
@@ -111,12 +121,12 @@ def _exports(query: Json, moment: Moment) -> None:
     body = {"search": query, "as_of": moment.revision}
     path = "/v1/certificates/export"
     lists.download(
-        "Signed certificate",
+        tr("Signed certificate"),
         lists.file_name("pdf", "search-certificate", query.get("text"), moment.on),
         path,
         body,
-        {"format": "pdf"},
+        {"format": "pdf", "language": language()},
         type="tertiary",
     )
     if "country" not in query:
-        st.caption("Choose a country for RINF XML.")
+        st.caption(tr("Choose a country for RINF XML."))

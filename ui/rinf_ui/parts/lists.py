@@ -7,6 +7,8 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import tr
 from rinf_domain.text.folding import fold
 from rinf_ui import links
 from rinf_ui.client import FileToSend, Json
@@ -43,9 +45,18 @@ def pager(page: Json) -> None:
     if total <= page["limit"]:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Previous", disabled=first == 1, on_click=links.put, kwargs={"page": page_number() - 1})
-        st.button("Next", disabled=last >= total, on_click=links.put, kwargs={"page": page_number() + 1})
-        write(muted(f"{first:,} to {last:,} of {total:,}"))
+        st.button(tr("Previous"), disabled=first == 1, on_click=links.put, kwargs={"page": page_number() - 1})
+        st.button(tr("Next"), disabled=last >= total, on_click=links.put, kwargs={"page": page_number() + 1})
+        write(
+            muted(
+                tr(
+                    "{first} to {last} of {total}",
+                    first=formats.number(first),
+                    last=formats.number(last),
+                    total=formats.number(total),
+                )
+            )
+        )
 
 
 def file_name(suffix: str, *parts: object) -> str:

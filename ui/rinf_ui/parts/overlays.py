@@ -2,8 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
+from babel import Locale
 from markupsafe import Markup
 
+from rinf_domain.languages import current, formats
+from rinf_domain.languages.messages import marked, tr
+from rinf_domain.languages.sentences import translated
 from rinf_domain.operations.documents import LANGUAGES
 from rinf_domain.operations.shapes.lines import part_between
 from rinf_domain.register.elements import Position
@@ -15,14 +19,26 @@ from rinf_ui.markup import lines, link, muted, table
 from rinf_ui.parts.changes import element_link
 from rinf_ui.visitor import public_link
 
-KINDS = {"closure": "Closure", "speed": "Speed restriction", "etcs_outage": "ETCS outage"}
+KINDS = {
+    "closure": marked("Closure"),
+    "speed": marked("Speed restriction"),
+    "etcs_outage": marked("ETCS outage"),
+}
+_DIRECTIONS = {"forward": marked("forward"), "backward": marked("backward")}
+
+
+def kinds() -> dict[str, str]:
+    return {kind: tr(name) for kind, name in KINDS.items()}
 
 
 def restriction_shapes(found: Iterable[Json]) -> list[Shape]:
     """Each has a dot too, since a short one is too small to see."""
     shapes = []
     for each in found:
-        style, text = colours.RESTRICTIONS[each["kind"]], f"{each['title']}\n{each['description']}"
+        style, text = (
+            colours.RESTRICTIONS[each["kind"]],
+            f"{each['title']}\n{translated(each['description'])}",
+        )
         if places := each["geometry"]:
             line = [Position(*place) for place in places]
             middle = part_between(line, 0.5, 0.5)[0] if len(line) > 1 else line[0]
@@ -34,7 +50,9 @@ def restriction_shapes(found: Iterable[Json]) -> list[Shape]:
 def restriction_keys(found: Sequence[Json]) -> list[colours.Key]:
     counts = {kind: sum(each["kind"] == kind for each in found) for kind in KINDS}
     return [
-        colours.Key(KINDS[k], colours.RESTRICTIONS[k], f"{n:,}", dot=True) for k, n in counts.items() if n
+        colours.Key(tr(KINDS[k]), colours.RESTRICTIONS[k], formats.number(n), dot=True)
+        for k, n in counts.items()
+        if n
     ]
 
 
@@ -54,20 +72,26 @@ def as_entries(found: Iterable[Json]) -> list[Json]:
 
 def what(restriction: Json) -> Markup:
     speed = restriction.get("speed_kmh")
-    kind = f"{speed} km/h" if restriction["kind"] == "speed" else KINDS[restriction["kind"]]
+    kind = f"{speed} km/h" if restriction["kind"] == "speed" else tr(KINDS[restriction["kind"]])
     extent = [
-        f"track {restriction['track']}" if restriction.get("track") else "all tracks",
-        *([restriction["direction"]] if restriction.get("direction", "both") != "both" else []),
+        tr("track {name}", name=restriction["track"]) if restriction.get("track") else tr("all tracks"),
+        *(
+            [tr(_DIRECTIONS.get(restriction["direction"], restriction["direction"]))]
+            if restriction.get("direction", "both") != "both"
+            else []
+        ),
     ]
     if restriction.get("from_km") is not None and restriction.get("to_km") is not None:
-        extent.append(f"km {restriction['from_km']:g} to {restriction['to_km']:g}")
+        first, last = (formats.local_number(f"{restriction[end]:g}") for end in ("from_km", "to_km"))
+        extent.append(tr("km {first} to {last}", first=first, last=last))
     return lines(
         [Markup("<b>{}</b>, {}").format(kind, ", ".join(extent)), muted(restriction.get("note", ""))]
     )
 
 
 def when(restriction: Json) -> str:
-    return f"{words.local_time(restriction['start'])} until {words.local_time(restriction.get('end'))}"
+    start, end = words.local_time(restriction["start"]), words.local_time(restriction.get("end"))
+    return tr("{start} until {end}", start=start, end=end)
 
 
 def restriction_table(found: Iterable[Json]) -> Markup:
@@ -75,16 +99,22 @@ def restriction_table(found: Iterable[Json]) -> Markup:
         (words.status(r["state"]), element_link(r["element_key"], r["title"]), what(r), when(r))
         for r in as_entries(found)
     ]
-    return table(("State", "Where", "What", "When (local time)"), rows)
+    return table((tr("State"), tr("Where"), tr("What"), tr("When (local time)")), rows)
 
 
 def lineside_shapes(found: Iterable[Json]) -> list[Shape]:
-    return [Shape(e["geometry"][:1], colours.LINESIDE, e["description"], e["element_key"]) for e in found]
+    return [
+        Shape(e["geometry"][:1], colours.LINESIDE, translated(e["description"]), e["element_key"])
+        for e in found
+    ]
 
 
 def lineside_table(found: Iterable[Json]) -> Markup:
-    rows = [(f"{e['km']:.3f}", e["description"], words.days(e)) for e in sorted(found, key=lambda e: e["km"])]
-    return table(("km", "Item", "Days"), rows)
+    rows = [
+        (formats.number(e["km"], 3, grouped=False), translated(e["description"]), words.days(e))
+        for e in sorted(found, key=lambda e: e["km"])
+    ]
+    return table(("km", tr("Item"), tr("Days")), rows)
 
 
 def document_link(document: Json, text: object = None) -> Markup:
@@ -95,9 +125,12 @@ def document_link(document: Json, text: object = None) -> Markup:
 
 
 def language(document: Json) -> str:
-    return LANGUAGES.get(document["language"]) or str(document["language"])
+    code = str(document["language"])
+    if current.language() == current.ENGLISH:
+        return LANGUAGES.get(code) or code
+    return str(Locale.parse(current.language()).languages.get(code, code))
 
 
 def document_table(found: Iterable[Json]) -> Markup:
     rows = [(document_link(each), each["name"], language(each), words.days(each)) for each in found]
-    return table(("Document", "Reference", "Language", "Days"), rows)
+    return table((tr("Document"), tr("Reference"), tr("Language"), tr("Days")), rows)

@@ -7,6 +7,8 @@ from typing import Any
 
 import streamlit as st
 
+from rinf_domain.languages.messages import tr, tr_in
+from rinf_domain.languages.sentences import translated
 from rinf_domain.register.elements import SectionId
 from rinf_ui import links
 from rinf_ui.client import Json, ProblemError
@@ -42,12 +44,12 @@ def options(network: DrawnNetwork, name: str) -> dict[str, str]:
 
 
 def one(label: str, name: str, network: DrawnNetwork, **more: Any) -> str | None:
-    more.setdefault("placeholder", "Type a name, or click the map")
+    more.setdefault("placeholder", tr("Type a name, or click the map"))
     return links.choice(label, name, options(network, name), **OPTIONS, **more)
 
 
 def several(label: str, name: str, network: DrawnNetwork) -> list[str]:
-    return links.choices(label, name, options(network, name), placeholder="None", **OPTIONS)
+    return links.choices(label, name, options(network, name), placeholder=tr_in("points", "None"), **OPTIONS)
 
 
 def offer(error: ProblemError, *names: str) -> None:
@@ -57,17 +59,25 @@ def offer(error: ProblemError, *names: str) -> None:
     ]
     typed = [(name, text) for name in names for text in links.read_all(name) if repr(text) in error.message]
     if not likely or not typed:
-        alert("bad", error.message)
+        alert("bad", translated(error.message))
         return
     name, text = typed[0]
-    alert("warning", f"“{text}” names {'several points' if 'candidates' in error.document else 'no point'}.")
+    alert(
+        "warning",
+        tr(
+            "“{text}” names several points."
+            if "candidates" in error.document
+            else "“{text}” names no point.",
+            text=text,
+        ),
+    )
     labels = {each["id"]: f"{each.get('name')} ({each['id']})" for each in likely}
 
     def take() -> None:
         links.put(**{name: [st.session_state["meant"] if v == text else v for v in links.read_all(name)]})
 
     st.selectbox(
-        "Did you mean",
+        tr("Did you mean"),
         list(labels),
         None,
         labels.__getitem__,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from rinf_domain.languages.messages import tr
 from rinf_ui import links, words
 from rinf_ui.client import Client
 from rinf_ui.markup import tag, write
@@ -36,24 +37,26 @@ def now() -> Moment:
 
 
 def controls(
-    day_label: str = "Day", known_label: str = "As known at", prefix: str = "", usual: date | None = None
+    day_label: str = "", known_label: str = "", prefix: str = "", usual: date | None = None
 ) -> Moment:
     listed = Client().get("/v1/revisions", limit=_REVISIONS_LISTED)["items"]
-    day = links.day(day_label, f"{prefix}on", usual or today(), width=125)
+    day = links.day(day_label or tr("Day"), f"{prefix}on", usual or today(), width=125)
     options = {
         str(each["number"]): f"{each['number']} · {each['dataset']} · {words.instant(each['recorded_at'])}"
         for each in listed
     }
     as_of = links.choice(
-        known_label,
+        known_label or tr("As known at"),
         f"{prefix}as_of",
         options,
-        placeholder="Now",
+        placeholder=tr("Now"),
         accept_new_options=True,
         filter_mode="contains",
         width=160,
-        help="What the register said at an earlier time. Pick a revision, or type its number, a day or "
-        "an instant such as 2026-06-01T12:00Z.",
+        help=tr(
+            "What the register said at an earlier time. Pick a revision, or type its number, a day or "
+            "an instant such as 2026-06-01T12:00Z."
+        ),
     )
     if as_of is None or as_of in options:
         return Moment(day or today(), int(as_of) if as_of else listed[0]["number"] if listed else 0)
@@ -65,6 +68,6 @@ def heading(title: str, lead: str) -> None:
 
 
 def timed_heading(title: str, lead: str) -> Moment:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom", key="heading"):
         heading(title, lead)
         return controls()

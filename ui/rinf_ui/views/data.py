@@ -3,6 +3,7 @@
 import streamlit as st
 from markupsafe import Markup
 
+from rinf_domain.languages.messages import marked, tr
 from rinf_ui import links, words
 from rinf_ui.client import Json
 from rinf_ui.markup import empty, link, table, write
@@ -13,30 +14,30 @@ from rinf_ui.visitor import api, public_link
 
 def show() -> None:
     moment = time.timed_heading(
-        "Datasets and downloads", "Each publisher's data, exactly as it was submitted."
+        tr("Datasets and downloads"), tr("Each publisher's data, exactly as it was submitted.")
     )
     datasets = api().items("/v1/datasets", as_of=moment.revision)
     if not datasets:
-        empty("There is no data yet", "A manager can upload a file after signing in.")
+        empty(tr("There is no data yet"), tr("A manager can upload a file after signing in."))
         return
     names = {each["name"]: each["name"] for each in datasets}
 
     def chosen() -> str | None:
-        return links.choice("Dataset", "dataset", names, next(iter(names)), width=220, resets=["page"])
+        return links.choice(tr("Dataset"), "dataset", names, next(iter(names)), width=220, resets=["page"])
 
     links.tabs(
         "tab",
         {
-            "Downloads": lambda: _downloads(datasets, moment),
-            "Findings": lambda: _findings(chosen(), moment),
-            "Documents": lambda: _documents(chosen(), moment),
-            "Revisions": _revisions,
+            marked("Downloads"): lambda: _downloads(datasets, moment),
+            marked("Findings"): lambda: _findings(chosen(), moment),
+            marked("Documents"): lambda: _documents(chosen(), moment),
+            marked("Revisions"): _revisions,
         },
     )
 
 
 def _downloads(datasets: list[Json], moment: Moment) -> None:
-    on = moment.on if links.switch("Only what is in force on the day", "in_force") else None
+    on = moment.on if links.switch(tr("Only what is in force on the day"), "in_force") else None
     counts = {
         each["dataset"]: each for each in api().get("/v1/stats", on=on, as_of=moment.revision)["datasets"]
     }
@@ -61,23 +62,36 @@ def _downloads(datasets: list[Json], moment: Moment) -> None:
         )
         for each in datasets
     ]
-    write(table(("Dataset", "Country", "Points", "Sections", "km", "Has data", "Download"), rows))
+    write(
+        table(
+            (
+                tr("Dataset"),
+                tr("Country"),
+                tr("Points"),
+                tr("Sections"),
+                "km",
+                tr("Has data"),
+                tr("Download"),
+            ),
+            rows,
+        )
+    )
     with st.container(horizontal=True):
-        st.link_button("Spreadsheet template", public_link("/v1/template"), icon=":material/download:")
-        st.link_button("The HTTP API", public_link("/docs"), icon=":material/api:")
+        st.link_button(tr("Spreadsheet template"), public_link("/v1/template"), icon=":material/download:")
+        st.link_button(tr("The HTTP API"), public_link("/docs"), icon=":material/api:")
 
 
 def _findings(dataset: str | None, moment: Moment) -> None:
     if found := api().items("/v1/findings", dataset=dataset, as_of=moment.revision):
         write(changes.findings(found))
     else:
-        empty("No findings", "The register's checks found nothing doubtful in this dataset.")
+        empty(tr("No findings"), tr("The register's checks found nothing doubtful in this dataset."))
 
 
 def _documents(dataset: str | None, moment: Moment) -> None:
     page = lists.paged("/v1/documents", 50, dataset=dataset, **moment.query)
     if not page["items"]:
-        empty("No documents", "The manager has not published any for this day.")
+        empty(tr("No documents"), tr("The manager has not published any for this day."))
         return
     write(overlays.document_table(page["items"]))
     lists.pager(page)
@@ -96,5 +110,19 @@ def _revisions() -> None:
         )
         for each in page["items"]
     ]
-    write(table(("Revision", "Recorded", "Dataset", "By", "What", "Added", "Changed", "Removed"), rows))
+    write(
+        table(
+            (
+                tr("Revision"),
+                tr("Recorded"),
+                tr("Dataset"),
+                tr("By"),
+                tr("What"),
+                tr("Added"),
+                tr("Changed"),
+                tr("Removed"),
+            ),
+            rows,
+        )
+    )
     lists.pager(page)

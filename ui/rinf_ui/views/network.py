@@ -3,51 +3,83 @@
 from contextlib import suppress
 
 import streamlit as st
+from markupsafe import Markup
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import marked, tr, tr_in, tr_n
+from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json, ProblemError, given
 from rinf_ui.map import canvas, colours, traffic_theme
+from rinf_ui.map.blanks import BlankDataset, blank_datasets
 from rinf_ui.map.feeds import View
-from rinf_ui.map.network import Bounds, DrawnNetwork, Filters, bounds_of, member_states, network, theme
-from rinf_ui.markup import alert, attempt, title
+from rinf_ui.map.network import (
+    Bounds,
+    DrawnNetwork,
+    Filters,
+    bounds_of,
+    datasets,
+    member_states,
+    network,
+    theme,
+)
+from rinf_ui.markup import alert, attempt, filled, folded, lines, link, tag, title, write
 from rinf_ui.parts import area, catalogue, element, overlays, points, time
 from rinf_ui.parts.time import Moment
 from rinf_ui.visitor import api
 
-_SIGNS = {"=": "is", "!=": "is not", ">=": "is at least", "<=": "is at most", "~": "contains"}
-_NO_DATA = (
+_SIGNS = {
+    "=": marked("is"),
+    "!=": marked("is not"),
+    ">=": marked("is at least"),
+    "<=": marked("is at most"),
+    "~": marked("contains"),
+}
+_NO_DATA = marked(
     "The register is empty. Load a file with `rinf import FILE`, or sign in as a manager and upload one."
 )
+_WITHOUT_VALUE = (marked("not yet available"), marked("not applicable"))
+_BLANKS_IN_VIEW = 2
+# Conditions are written in English.
+_CONDITION = "max speed >= 160"
 
 
 def show() -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="map-bar"):
         left = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
         moment = time.controls()
-    found = network(*moment)
+    with st.spinner(tr("Loading the map…")):
+        found = network(*moment)
     with left:
         _search_box(found)
-        themes = catalogue.themes() | {traffic_theme.NAME: traffic_theme.TITLE} | catalogue.labels()
+        themes = (
+            catalogue.themes() | {traffic_theme.NAME: translated(traffic_theme.TITLE)} | catalogue.labels()
+        )
         name = (
-            links.choice("Colour by", "theme", themes, "speed", width=185, filter_mode="contains") or "speed"
+            links.choice(tr("Colour by"), "theme", themes, "speed", width=185, filter_mode="contains")
+            or "speed"
         )
         filters = _filters(found, moment)
-        picking = links.switch("Pick an area", "picking")
+        picking = links.switch(tr("Pick an area"), "picking")
     if name == traffic_theme.NAME:
         name = traffic_theme.versioned_name(moment.on)
     try:
         themed = theme(*moment, name, filters)
     except ProblemError as error:
-        alert("bad", error.message)
+        alert("bad", translated(error.message))
         filters = Filters()
         themed = theme(*moment, name, filters)
     if found.notice:
-        alert("info", f"{found.notice} Choose another day." if moment.revision else _NO_DATA)
+        alert(
+            "info",
+            f"{translated(found.notice)} {tr('Choose another day.')}" if moment.revision else tr(_NO_DATA),
+        )
     elif filters != Filters() and not themed["legend"]:
         notice = api().get("/v1/search", **filters._asdict(), **moment.query, limit=1).get("notice")
         alert(
             "info",
-            notice or "Nothing with this theme passes the filters. Take one away, or change the theme.",
+            translated(notice or "")
+            or tr("Nothing with this theme passes the filters. Take one away, or change the theme."),
         )
     with st.container(key="stage-full"):
         _stage(found, themed, View(*moment, name, filters), picking)
@@ -80,11 +112,17 @@ def _stage(found: DrawnNetwork, themed: Json, view: View, picking: bool) -> None
     )
     keys = [*_keys(themed), *overlays.restriction_keys(restrictions)]
     keys += (
-        [colours.Key("Lineside item", colours.LINESIDE, f"{len(lineside):,}", dot=True)] if lineside else []
+        [colours.Key(tr("Lineside item"), colours.LINESIDE, formats.number(len(lineside)), dot=True)]
+        if lineside
+        else []
     )
     canvas.legend(
-        themed["title"], keys, themed["note"] if themed["legend"] else "Nothing here has this parameter."
+        translated(themed["title"]),
+        keys,
+        translated(themed["note"]) if themed["legend"] else tr("Nothing here has this parameter."),
     )
+    if not found.notice:
+        _blanks(moment, filters)
     reference, listing = links.read("element"), links.read("q") or links.read("list") or area.corners()
     if picking or reference or listing:
         with st.container(key="panel"), attempt():
@@ -92,6 +130,27 @@ def _stage(found: DrawnNetwork, themed: Json, view: View, picking: bool) -> None
                 element.show(element.fetch(reference, moment), moment)
             else:
                 _listing(moment, filters, picking)
+
+
+def _blanks(moment: Moment, filters: Filters) -> None:
+    def reason(blank: BlankDataset) -> Markup:
+        country, day = words.country(blank.member_state), formats.day(blank.day)
+        sentence = (
+            tr("{place} is blank: its data ended on {day}.")
+            if blank.has_ended
+            else tr("{place} is blank: its data begins on {day}.")
+        )
+        place = country if blank.is_whole_country else f"{blank.name} ({country})"
+        address = links.address("", on=blank.day, country=blank.member_state, theme=links.read("theme"))
+        return filled(sentence, place=place, day=day) + " " + link(tr("Show that day"), address)
+
+    found = blank_datasets(datasets(moment.revision), moment.on.isoformat())
+    reasons = [reason(blank) for blank in found if filters.country in (None, blank.member_state)]
+    if len(reasons) > _BLANKS_IN_VIEW:
+        summary = tr_n("{n} dataset is blank on this day", "{n} datasets are blank on this day", len(reasons))
+        reasons = [folded(summary, lines(reasons))]
+    if reasons:
+        write(tag("div", lines(reasons), css="alert warning blanks"))
 
 
 def _search_box(found: DrawnNetwork) -> None:
@@ -103,13 +162,13 @@ def _search_box(found: DrawnNetwork) -> None:
 
     options = points.largest(found)
     st.selectbox(
-        "Search",
+        tr_in("noun", "Search"),
         list(options),
         None,
         lambda option: options.get(option, option),
         key="search",
         on_change=search,
-        placeholder="Name, id or TAF TAP code",
+        placeholder=tr("Name, id or TAF TAP code"),
         width=215,
         **points.OPTIONS,
     )
@@ -119,42 +178,57 @@ def _filters(found: DrawnNetwork, moment: Moment) -> Filters:
     names = {
         state: words.country(state) for state in sorted(member_states(moment.revision), key=words.country)
     }
-    country = links.choice("Country", "country", names, placeholder="All", width=130, resets=["page"])
+    country = links.choice(tr("Country"), "country", names, placeholder=tr("All"), width=130, resets=["page"])
     active = len(links.read_all("where")) + bool(links.read("manager"))
     with st.popover(
-        f"Filter ({active})" if active else "Filter", icon=":material/filter_list:", key="filter"
+        tr("Filter") + (f" ({active})" if active else ""), icon=":material/filter_list:", key="filter"
     ):
         _condition_form()
         where = links.choices(
-            "Conditions", "where", {}, accept_new_options=True, placeholder="Such as max speed >= 160"
+            tr("Conditions"),
+            "where",
+            {},
+            accept_new_options=True,
+            placeholder=tr("Such as {example}", example=_CONDITION),
         )
         codes = sorted({section["manager"] for section in found.sections} - {""})
-        manager = links.choice("Manager", "manager", dict(zip(codes, codes, strict=True)), placeholder="All")
-        links.switch("List and export what matches", "list")
-        links.switch("Hide temporary restrictions", "no_restrictions")
-        links.switch("Show lineside data", "lineside")
+        manager = links.choice(
+            tr("Manager"), "manager", catalogue.organisation_labels(codes), placeholder=tr("All")
+        )
+        links.switch(tr("List and export what matches"), "list")
+        links.switch(tr("Hide temporary restrictions"), "no_restrictions")
+        links.switch(tr("Show lineside data"), "lineside")
     return Filters(country, manager, tuple(where))
 
 
 def _condition_form() -> None:
     labels = catalogue.labels()
     number = st.selectbox(
-        "Parameter", list(labels), None, labels.__getitem__, filter_mode="contains", width=440
+        tr("Parameter"), list(labels), None, labels.__getitem__, filter_mode="contains", width=440
     )
     if number is None:
         return
     parameter = catalogue.parameters()[number]
-    offered = [code["label"] for code in parameter.get("codes", ())] or ["yes", "no"] * (
+    offered = [code["label"] for code in parameter.get("codes", ())] or [marked("yes"), marked("no")] * (
         parameter["format"] == "boolean"
     )
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        sign = st.selectbox("Test", list(_SIGNS), format_func=_SIGNS.__getitem__, width=130)
-        options = [*offered, "not yet available", "not applicable"]
-        value = st.selectbox("Value", options, None, accept_new_options=True, placeholder=parameter["unit"])
+        sign = st.selectbox(
+            tr_in("comparison", "Test"), list(_SIGNS), format_func=lambda sign: tr(_SIGNS[sign]), width=130
+        )
+        options = {option: catalogue.option_text(option) for option in (*offered, *_WITHOUT_VALUE)}
+        value = st.selectbox(
+            tr("Value"),
+            list(options),
+            None,
+            lambda option: options.get(option, option),
+            accept_new_options=True,
+            placeholder=parameter["unit"],
+        )
         alike = sum(each["name"] == parameter["name"] for each in catalogue.parameters().values())
         condition = f"{parameter['name'] if alike == 1 else number} {sign} {value}"
         where = [*links.read_all("where"), condition]
-        st.button("Add", disabled=not value, on_click=links.put, kwargs={"where": where, "page": None})
+        st.button(tr("Add"), disabled=not value, on_click=links.put, kwargs={"where": where, "page": None})
 
 
 def _bounds(found: DrawnNetwork, moment: Moment, filters: Filters) -> Bounds:
@@ -183,13 +257,18 @@ def _keys(themed: Json) -> list[colours.Key]:
     groups: dict[colours.Style, list[Json]] = {}
     for entry, style in zip(themed["legend"], colours.styles_of(themed), strict=True):
         groups.setdefault(style, []).append(entry)
+    managers = catalogue.organisation_labels(
+        e["label"] for e in themed["legend"] if themed["theme"] == "manager" and e["status"] == "value"
+    )
     return [
         colours.Key(
-            own[0]["label"] if len(own) == 1 else f"{len(own):,} other values",
+            managers.get(own[0]["label"]) or translated(own[0]["label"])
+            if len(own) == 1
+            else tr_n("{n} other value", "{n} other values", len(own)),
             style,
-            f"{sum(e['count'] for e in own):,}"
+            formats.number(sum(e["count"] for e in own))
             if of_points
-            else f"{sum(e['length_km'] for e in own):,.0f} km",
+            else f"{formats.number(sum(e['length_km'] for e in own))} km",
             dot=of_points,
         )
         for style, own in groups.items()
@@ -199,17 +278,28 @@ def _keys(themed: Json) -> list[colours.Key]:
 def _listing(moment: Moment, filters: Filters, picking: bool) -> None:
     text, ring = links.read("q"), area.outline()
     with st.container(horizontal=True, wrap=False):
-        advice = "Click two opposite corners for a box, or more for a polygon." if picking else ""
+        advice = tr("Click two opposite corners for a box, or more for a polygon.") if picking else ""
         title(
-            f"Search for “{text}”" if text else "In the area" if ring or picking else "What matches", advice
+            tr("Search for “{text}”", text=text)
+            if text
+            else tr("In the area")
+            if ring or picking
+            else tr("What matches"),
+            advice,
         )
         cleared = dict.fromkeys(("q", "area", "picking", "list", "page"))
-        st.button("Close", icon=":material/close:", type="tertiary", on_click=links.put, kwargs=cleared)
+        st.button(
+            tr_in("verb", "Close"),
+            icon=":material/close:",
+            type="tertiary",
+            on_click=links.put,
+            kwargs=cleared,
+        )
     if picking:
         links.text(
-            "Corners as longitude,latitude",
+            tr("Corners as longitude,latitude"),
             "area",
-            placeholder="Such as 14.2,49.9;14.7,50.2",
+            placeholder=tr("Such as {example}", example="14.2,49.9;14.7,50.2"),
             resets=["page"],
         )
     if ring or not picking:

@@ -2,6 +2,8 @@
 
 import streamlit as st
 
+from rinf_domain.languages.messages import tr, tr_in
+from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json, ProblemError
 from rinf_ui.map import canvas, colours
@@ -13,13 +15,16 @@ from rinf_ui.visitor import api
 
 
 def show() -> None:
-    moment = time.timed_heading("A vehicle's reach", "Everywhere that it can get to from one point.")
+    moment = time.timed_heading(tr("A vehicle's reach"), tr("Everywhere that it can get to from one point."))
     found = network(*moment)
-    left, right = st.columns([1, 3], gap="medium")
+    left, right = st.container(key="map-first").columns([1, 3], gap="medium")
     answer: Json = {}
     with left:
-        origin, vehicle = points.one("From", "from", found), vehicles.choose("None: any train")
-        cautious = links.switch("Avoid sections whose verdict is unknown", "avoid_unknown")
+        origin, vehicle = (
+            points.one(tr_in("place", "From"), "from", found),
+            vehicles.choose(tr("None: any train")),
+        )
+        cautious = links.switch(tr("Avoid sections whose verdict is unknown"), "avoid_unknown")
         try:
             if origin:
                 answer = api().post(
@@ -28,11 +33,16 @@ def show() -> None:
                 )
                 write(
                     facts(
-                        ("Within reach", words.km(answer["reachable_km"])), ("Points", len(answer["points"]))
+                        (tr("Within reach"), words.km(answer["reachable_km"])),
+                        (tr("Points"), len(answer["points"])),
                     )
                 )
             if not origin or answer["notice"]:
-                alert("info", answer.get("notice") or "Choose a starting point, by name or on the map.")
+                alert(
+                    "info",
+                    translated(answer.get("notice") or "")
+                    or tr("Choose a starting point, by name or on the map."),
+                )
         except ProblemError as error:
             points.offer(error, "from")
     sections, start = answer.get("sections", ()), f"point:{answer.get('from')}"
@@ -41,7 +51,7 @@ def show() -> None:
         canvas.Shape(
             found.line(s["key"]),
             styles[s["verdict"]],
-            f"{found.name(s['key'])}\n{words.VERDICTS[s['verdict']][0]}",
+            f"{found.name(s['key'])}\n{words.verdict_text(s['verdict'])}",
             s["key"],
         )
         for s in sections
@@ -57,9 +67,15 @@ def show() -> None:
             on_click=lambda row: links.put(**{"from": points.clicked(row)}),
         )
         if seen := {section["verdict"] for section in sections}:
-            keys = [colours.Key(words.VERDICTS[v][0], style) for v, style in styles.items() if v in seen]
-            canvas.legend("Reach", [*keys, colours.Key("Out of reach", colours.BACKDROP)])
+            keys = [colours.Key(words.verdict_text(v), style) for v, style in styles.items() if v in seen]
+            canvas.legend(tr("Reach"), [*keys, colours.Key(tr("Out of reach"), colours.BACKDROP)])
     fields = ("length_km", "open_km", "unknown_km", "reachable_km", "reachable_percent")
     if rows := [(n["dataset"], *(float(n[f]) for f in fields)) for n in answer.get("networks", ())]:
-        columns = ("Length (km)", "Open to it (km)", "Unknown (km)", "Within reach (km)", "Within reach (%)")
-        write(table(("Dataset", *columns), sorted(rows, key=lambda row: (-row[4], -row[1]))))
+        columns = (
+            tr("Length (km)"),
+            tr("Open to it (km)"),
+            tr("Unknown (km)"),
+            tr("Within reach (km)"),
+            tr("Within reach (%)"),
+        )
+        write(table((tr("Dataset"), *columns), sorted(rows, key=lambda row: (-row[4], -row[1]))))

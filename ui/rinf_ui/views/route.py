@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from rinf_domain.languages.messages import marked, tr, tr_in
 from rinf_ui import links, words
 from rinf_ui.client import Json, ProblemError, given
 from rinf_ui.map import canvas, colours
@@ -18,9 +19,11 @@ _HEIGHT_PX = 470
 
 
 def show() -> None:
-    moment = time.timed_heading("Route check", "Can this vehicle run from here to there, on this day?")
+    moment = time.timed_heading(
+        tr("Route check"), tr("Can this vehicle run from here to there, on this day?")
+    )
     found = network(*moment)
-    left, right = st.columns([1, 3], gap="medium")
+    left, right = st.container(key="map-first").columns([1, 3], gap="medium")
     with left:
         query, vehicle = _question(found, moment)
     request = {**query, "as_of": moment.revision, "vehicle": vehicle}
@@ -29,13 +32,18 @@ def show() -> None:
         with st.container():
             if "from" in query and "to" in query:
                 try:
-                    answer = api().post("/v1/routes", {**request, "alternatives": 2})
+                    with st.spinner(tr("Checking the route…")):
+                        answer = api().post("/v1/routes", {**request, "alternatives": 2})
                 except ProblemError as error:
                     points.offer(error, *_POINT_FIELDS)
             else:
                 alert(
                     "info",
-                    f"Choose the {'end' if 'from' in query else 'start'}, by name or on the map.",
+                    tr(
+                        "Choose the end, by name or on the map."
+                        if "from" in query
+                        else "Choose the start, by name or on the map."
+                    ),
                 )
             routes = _routes(answer)
             number = links.read("option") or ""
@@ -49,7 +57,9 @@ def show() -> None:
     if len(routes) > 1:
         with left:
             labels = {n: _label(n, one, routes["1"]) for n, one in routes.items()}
-            links.choice("Alternatives" if answer["found"] else "Blocked routes", "option", labels, "1")
+            links.choice(
+                tr("Alternatives") if answer["found"] else tr("Blocked routes"), "option", labels, "1"
+            )
     if number in routes and number != "1":
         query = {**query, "via": _through(route, routes["1"], query)}
         request |= query
@@ -58,22 +68,24 @@ def show() -> None:
 
 def _question(found: DrawnNetwork, moment: Moment) -> tuple[Json, Json | None]:
     query: Json = {
-        "from": points.one("From", "from", found, resets=["option"]),
-        "to": points.one("To", "to", found, resets=["option"]),
-        "via": points.several("Via", "via", found),
+        "from": points.one(tr_in("place", "From"), "from", found, resets=["option"]),
+        "to": points.one(tr_in("place", "To"), "to", found, resets=["option"]),
+        "via": points.several(tr("Via"), "via", found),
     }
     vehicle = vehicles.choose()
-    with st.popover("More options", icon=":material/tune:", width="stretch"):
-        query["avoid"] = points.several("Avoid", "avoid", found)
-        query["stops"] = points.several("Stops, where platforms are checked", "stops", found)
-        query["stabling"] = points.several("Stabling, where sidings are checked", "stabling", found)
+    with st.popover(tr("More options"), icon=":material/tune:", width="stretch"):
+        query["avoid"] = points.several(tr("Avoid"), "avoid", found)
+        query["stops"] = points.several(tr("Stops, where platforms are checked"), "stops", found)
+        query["stabling"] = points.several(tr("Stabling, where sidings are checked"), "stabling", found)
         query["prefer"] = links.choice(
-            "Prefer", "prefer", {"shortest": "Shortest", "fastest": "Fastest"}, "shortest"
+            tr("Prefer"), "prefer", {"shortest": tr("Shortest"), "fastest": tr("Fastest")}, "shortest"
         )
-        query["hours"] = links.text("Hours of the journey", "hours", placeholder="Such as 08:00-12:30")
-        query["avoid_unknown"] = links.switch("Avoid sections whose verdict is unknown", "avoid_unknown")
+        query["hours"] = links.text(
+            tr("Hours of the journey"), "hours", placeholder=tr("Such as {example}", example="08:00-12:30")
+        )
+        query["avoid_unknown"] = links.switch(tr("Avoid sections whose verdict is unknown"), "avoid_unknown")
         query["any_direction"] = links.switch(
-            "Allow running against a track's normal direction", "any_direction"
+            tr("Allow running against a track's normal direction"), "any_direction"
         )
     return given({**query, "on": moment.on}), vehicle
 
@@ -106,8 +118,8 @@ def _through(route: Json, first: Json, query: Json) -> list[str]:
 
 def _label(number: str, route: Json, first: Json) -> str:
     own = _own_points(route, first)
-    via = f" via {own[len(own) // 2]['name']}" if own else ""
-    verdict = f" · {words.VERDICTS[route['verdict']][0]}" if route["verdict"] else ""
+    via = " " + tr("via {point}", point=own[len(own) // 2]["name"]) if own else ""
+    verdict = f" · {words.verdict_text(route['verdict'])}" if route["verdict"] else ""
     return f"{number}. {words.km(route['length_km'])}{via}{verdict}"
 
 
@@ -116,17 +128,17 @@ def _map(found: DrawnNetwork, moment: Moment, route: Json | None, others: list[J
     lengths: dict[str | None, float] = {}
     aside = colours.Style("#7fa3c9", 3)
     usable = bool(route and route["found"])
-    other_name = "Alternative" if usable else "Another blocked route"
+    other_name = tr("Alternative") if usable else tr("Another blocked route")
     shapes = [
         canvas.Shape(s["coordinates"], aside, other_name) for other in others for s in other["sections"]
     ]
     usual = [s for s in route["usual"]["sections"] if s["blocked"]] if route and route.get("usual") else []
     barred = colours.Style(colours.VERDICTS["incompatible"].colour, 3)
-    shapes += [canvas.Shape(s["coordinates"], barred, "The usual route is barred here") for s in usual]
+    shapes += [canvas.Shape(s["coordinates"], barred, tr("The usual route is barred here")) for s in usual]
     for section in sections:
         verdict = "incompatible" if section["blocked"] else section["verdict"]
         lengths[verdict] = lengths.get(verdict, 0) + (section["length_km"] or 0)
-        about = f"{words.km(section['length_km'])} · {words.VERDICTS[verdict][0]}"
+        about = f"{words.km(section['length_km'])} · {words.verdict_text(verdict)}"
         text = f"{section['from_name']} – {section['to_name']}\n{about}"
         shapes.append(
             canvas.Shape(
@@ -151,13 +163,13 @@ def _map(found: DrawnNetwork, moment: Moment, route: Json | None, others: list[J
     canvas.draw("route", View(*moment), camera, shapes, pins=pins, on_click=_pick)
     if lengths:
         keys = [
-            colours.Key(words.VERDICTS[v][0], s, words.km(lengths[v]))
+            colours.Key(words.verdict_text(v), s, words.km(lengths[v]))
             for v, s in colours.VERDICTS.items()
             if v in lengths
         ]
         keys += [colours.Key(other_name, aside)] * bool(others)
-        keys += [colours.Key("Barred on the usual route", barred)] * bool(usual)
-        canvas.legend("Route" if usable else "Blocked route", keys)
+        keys += [colours.Key(tr("Barred on the usual route"), barred)] * bool(usual)
+        canvas.legend(tr("Route") if usable else tr("Blocked route"), keys)
 
 
 def _pick(row: Json) -> None:
@@ -184,15 +196,15 @@ def _results(route: Json, query: Json, request: Json, moment: Moment, *, usable:
         route_report.causes(route)
         questions.route_step(route, query, request["vehicle"])
         route_report.summary(route)
-        charts.strip(route, _gradients(request) if usable else [])
+        charts.strip(route, _gradients(request) if usable else [], network(*moment).rank_by_id)
         route_report.particulars(route)
 
-    tabs = {"Result": result, "Sections": lambda: route_report.sections(route)}
+    tabs = {marked("Result"): result, marked("Sections"): lambda: route_report.sections(route)}
     if route.get("movements"):
-        tabs["Station plans"] = lambda: station_plans.of_route(route)
+        tabs[marked("Station plans")] = lambda: station_plans.of_route(route)
     if usable:
-        tabs["Running time"] = lambda: route_tools.running_time(request)
-        tabs["Route book"] = lambda: route_tools.route_book(request, about)
-    tabs["Days ahead"] = lambda: route_tools.days_ahead(request, moment.on)
+        tabs[marked("Running time")] = lambda: route_tools.running_time(request)
+        tabs[marked("Route book")] = lambda: route_tools.route_book(request, about)
+    tabs[marked("Days ahead")] = lambda: route_tools.days_ahead(request, moment.on)
     with attempt():
         links.tabs("tab", tabs)
