@@ -28,9 +28,22 @@ _PEM = serialization.Encoding.PEM
 def canonical(document: object) -> bytes:
     """The one spelling of a document that is signed. Structs and dates count as their JSON."""
     try:
-        return rfc8785.dumps(msgspec.json.decode(msgspec.json.encode(document)))
+        plain = msgspec.json.decode(msgspec.json.encode(document))
+        return msgspec.json.encode(plain, order="sorted") if _is_simple(plain) else rfc8785.dumps(plain)
     except (ValueError, RecursionError, msgspec.MsgspecError) as error:
         raise InvalidRequestError(f"The document has no canonical form: {error}.") from None
+
+
+def _is_simple(value: object) -> bool:
+    """Whether msgspec, which is far quicker, spells it as RFC 8785 does.
+
+    The two differ in floats, in very large integers and in the order of keys beyond ASCII.
+    """
+    if isinstance(value, dict):
+        return all(map(str.isascii, value)) and all(map(_is_simple, value.values()))
+    if isinstance(value, list):
+        return all(map(_is_simple, value))
+    return value is None or isinstance(value, str) or (isinstance(value, int) and abs(value) < 2**53)
 
 
 def signature_fault(document: object, signature: Signature, keys: KeySet) -> str | None:

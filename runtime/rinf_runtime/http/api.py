@@ -13,6 +13,7 @@ from starlette.types import Scope
 from rinf_contracts.identity import ANONYMOUS, Principal, Role
 from rinf_domain.errors import ForbiddenError, InvalidRequestError, UnauthenticatedError
 from rinf_runtime.http.bodies import json_body
+from rinf_runtime.http.turns import Turns
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -77,10 +78,13 @@ class Api:
         roles: Collection[Role] | None = None,
         status: int = 200,
         openapi: dict[str, Any] | None = None,
+        turns: Turns | None = None,
     ) -> Callable[[F], F]:
+        """The requests of routes with the same `turns` are worked on one after another."""
+
         def declare(handler: F) -> F:
             allowed = None if roles is None else tuple(sorted(roles))
-            endpoint, body, answer = _endpoint(handler, status)
+            endpoint, body, answer = _endpoint(handler, status, turns)
             self.operations.append(Operation(method, path, action, allowed, status, body, answer))
             self.router.resources |= {"/".join(path.partition("{")[0].split("/")[:3])}
             self.router.add_api_route(
@@ -123,7 +127,9 @@ def _is_struct(hint: object) -> bool:
     return isinstance(hint, type) and issubclass(hint, msgspec.Struct)
 
 
-def _endpoint(handler: Callable[..., Any], status: int) -> tuple[Callable[..., Any], Any, Any]:
+def _endpoint(
+    handler: Callable[..., Any], status: int, turns: Turns | None
+) -> tuple[Callable[..., Any], Any, Any]:
     hints = get_type_hints(handler, include_extras=True)
     body, parameters = None, []
     for parameter in inspect.signature(handler).parameters.values():
@@ -141,9 +147,11 @@ def _endpoint(handler: Callable[..., Any], status: int) -> tuple[Callable[..., A
         return respond(handler(**arguments))
 
     async def async_endpoint(**arguments: Any) -> Response:
+        if turns:
+            return await turns.run(functools.partial(endpoint, **arguments))
         return respond(await handler(**arguments))
 
-    chosen: Any = async_endpoint if inspect.iscoroutinefunction(handler) else endpoint
+    chosen: Any = async_endpoint if turns or inspect.iscoroutinefunction(handler) else endpoint
     chosen.__name__, chosen.__doc__ = handler.__name__, handler.__doc__
     chosen.__signature__ = inspect.Signature(parameters)
     return chosen, body, hints.get("return")

@@ -1,7 +1,7 @@
 """Reads a topic, and stores its position in the same transaction as its effect."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
@@ -106,8 +106,7 @@ class Consumer:
             return self._log.reader(self._topic)
 
     def _positions_and_topic_id(self) -> tuple[dict[int, int], str | None]:
-        with self._store.read() as connection:
-            return _stored(connection, self.name)
+        return _from_rows(self._store.plain_rows(_SELECT, name=self.name))
 
     def _start(self, reader: Reader) -> dict[int, int]:
         return {0: reader.first_kept()} if isinstance(reader, PruningReader) and not self._needs_all else {}
@@ -156,6 +155,9 @@ def position_in(store: Store, topic: str) -> int:
 
 
 def _stored(connection: sa.Connection, name: str) -> tuple[dict[int, int], str | None]:
+    return _from_rows(connection.execute(_SELECT, {"name": name}).all())
+
+
+def _from_rows(rows: Sequence[Sequence[Any]]) -> tuple[dict[int, int], str | None]:
     """The next offset of each partition, and the id of their topic."""
-    rows = connection.execute(_SELECT, {"name": name}).all()
-    return {row.part: row.next_offset for row in rows}, next((row.topic_id for row in rows), None)
+    return {part: next_offset for part, next_offset, _ in rows}, rows[0][2] if rows else None

@@ -56,7 +56,10 @@ SCHEMA = Schema("log", _metadata, (_add_marks,))
 _END = "SELECT coalesce(max(position) + 1, 0) FROM messages WHERE topic = ?"
 _FIRST = "SELECT coalesce(min(position), 0) FROM messages WHERE topic = ?"
 _READ = (
-    "SELECT position, key, value FROM messages WHERE topic = ? AND position >= ? ORDER BY position LIMIT ?"
+    sa.select(_messages.c.position, _messages.c.key, _messages.c.value)
+    .where(_messages.c.topic == sa.bindparam("topic"), _messages.c.position >= sa.bindparam("first"))
+    .order_by(_messages.c.position)
+    .limit(sa.bindparam("most"))
 )
 _APPEND = "INSERT INTO messages (topic, position, key, value) VALUES (?, ?, ?, ?)"
 
@@ -162,8 +165,7 @@ class SqliteReader:
         deadline = time.monotonic() + timeout_s
         while True:
             mark = self._published.mark
-            with self._store.read() as connection:
-                rows = connection.exec_driver_sql(_READ, (self._topic, positions.get(0, 0), limit)).all()
+            rows = self._store.plain_rows(_READ, topic=self._topic, first=positions.get(0, 0), most=limit)
             left_s = deadline - time.monotonic()
             if rows or left_s <= 0:
                 return [Message(0, *row) for row in rows]

@@ -79,8 +79,8 @@ class Mirror:
         self._extracts: StoredExtracts | None = None
 
     def head(self) -> int:
-        with self._store.read() as connection:
-            return mirror_tables.head(connection)
+        number: int = self._store.plain_rows(mirror_tables.HEAD)[0][0]
+        return number
 
     def resolve(self, as_of: AsOf) -> int:
         """The revision that was the latest at that moment; 0 is the empty register."""

@@ -55,7 +55,7 @@ latest = sa.Table(
     sqlite_with_rowid=False,
 )
 
-_HEAD = sa.select(sa.func.coalesce(sa.func.max(revisions.c.number), 0))
+HEAD = sa.select(sa.func.coalesce(sa.func.max(revisions.c.number), 0))
 _SET_LATEST = sa.text(
     "INSERT INTO latest (key, dataset, revision, pack) VALUES (:key, :dataset, :revision, :pack) "
     "ON CONFLICT (key, dataset) DO UPDATE SET revision = excluded.revision, pack = excluded.pack"
@@ -63,7 +63,7 @@ _SET_LATEST = sa.text(
 
 
 def head(connection: sa.Connection) -> int:
-    number: int = connection.execute(_HEAD).scalar_one()
+    number: int = connection.execute(HEAD).scalar_one()
     return number
 
 

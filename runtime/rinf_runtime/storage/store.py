@@ -4,9 +4,10 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
+from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
@@ -58,6 +59,21 @@ class Store:
         """Each statement sees all that was committed before it."""
         with self._explaining(), self.engine.connect() as connection:
             yield connection
+
+    def plain_rows(self, query: sa.Select[Any], **values: object) -> list[tuple[Any, ...]]:
+        """For a constant query of numbers, text and bytes that runs with every request.
+
+        On SQLite it goes straight to the driver, which takes a quarter of the time.
+        """
+        if not self._postgres:
+            text, defaults = _for_sqlite(query)
+            # The usual way meets the same error again, and explains it.
+            with suppress(sqlite3.Error), closing(self.engine.raw_connection()) as pooled:
+                driver: Any = pooled.driver_connection
+                rows: list[tuple[Any, ...]] = driver.execute(text, defaults | values).fetchall()
+                return rows
+        with self.read() as connection:
+            return list(map(tuple, connection.execute(query, values)))
 
     @contextmanager
     def write(self, *, waking: bool = True) -> Iterator[sa.Connection]:
@@ -173,6 +189,14 @@ class Store:
     def _unavailable(self, error: Exception) -> UnavailableError:
         cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
         return UnavailableError(f"The {self.name} database cannot be used: {cause}.")
+
+
+@lru_cache(maxsize=64)
+def _for_sqlite(query: sa.Select[Any]) -> tuple[str, dict[str, object]]:
+    from sqlalchemy.dialects import sqlite
+
+    compiled = query.compile(dialect=sqlite.dialect(paramstyle="named"))
+    return str(compiled), dict(compiled.params)
 
 
 def _sqlite_engine(path: Path) -> sa.Engine:

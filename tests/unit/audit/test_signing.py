@@ -6,6 +6,7 @@ from datetime import date
 import jwt
 import msgspec
 import pytest
+import rfc8785
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
@@ -85,3 +86,16 @@ def test_a_damaged_key_is_reported_and_not_replaced(ring, tmp_path):
     (tmp_path / "keys/trial/000001.pem").write_text("damaged")
     with pytest.raises(UnavailableError, match="cannot be read"):
         ring.sign(DOCUMENT)
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"b": [True, None, -3, 2**53 - 1], "a": {"B": "", "_": {}, "a": [], "": 0, "\n": 1, "\x7f": 2}},
+        {"text": "".join(map(chr, [*range(0x250), 0x2028, 0x2029, 0xFEFF, 0xFFFF, 0x1F686]))},
+        {"\uff21": 1, "\U0001f686": 2},
+        {"numbers": [1.0, 1e21, 1e-7, -0.0]},
+    ],
+)
+def test_the_quick_spelling_of_a_simple_document_is_that_of_rfc_8785(document):
+    assert canonical(document) == rfc8785.dumps(document)

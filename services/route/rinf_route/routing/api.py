@@ -6,15 +6,16 @@ from fastapi import Request, Response
 
 from rinf_contracts.identity import Principal
 from rinf_domain.errors import NotFoundError
-from rinf_route.routing.answers import RouteAnswer, answer
+from rinf_route.routing.answers import RouteAnswer, summary_answer
+from rinf_route.routing.answers.building import answer_to_encode
 from rinf_route.routing.answers.exports import RouteFormat, export
-from rinf_route.routing.answers.shortening import shortened
 from rinf_route.routing.period_check import PeriodAnswer
 from rinf_route.routing.plans import RoutePlan
 from rinf_route.routing.requests import PeriodRequest, RouteRequest, TableRequest
 from rinf_route.routing.route_table import RouteTable
 from rinf_runtime.http.api import Api, Caller, note
 from rinf_runtime.http.params import download
+from rinf_runtime.http.turns import Turns
 
 
 class RouteQuestions(Protocol):
@@ -28,21 +29,21 @@ class RouteQuestions(Protocol):
 
 
 def routes(service: RouteQuestions) -> Api:
-    api = Api("Routes")
+    api, turns = Api("Routes"), Turns()
 
     def planned(body: RouteRequest, request: Request, caller: Principal) -> RoutePlan:
         note(request, origin=body.origin, destination=body.destination)
         return service.seen_by(caller).plan(body)
 
-    @api.post("/v1/routes", action="route")
+    @api.post("/v1/routes", action="route", turns=turns)
     def find_route(body: RouteRequest, request: Request, caller: Caller) -> RouteAnswer:
         """The best route and, with a vehicle, its verdict. With no route, `found` is false."""
-        return answer(planned(body, request, caller), detail=body.detail)
+        return answer_to_encode(planned(body, request, caller), detail=body.detail)
 
-    @api.post("/v1/routes/summary", action="route")
+    @api.post("/v1/routes/summary", action="route", turns=turns)
     def summarise_route(body: RouteRequest, request: Request, caller: Caller) -> RouteAnswer:
         """The same answer with empty `points`, `sections` and `stretches`, so with no local speeds."""
-        return shortened(answer(planned(body, request, caller)))
+        return summary_answer(planned(body, request, caller))
 
     @api.post("/v1/routes/export", action="route.export")
     def export_route(

@@ -1,18 +1,32 @@
 """What one question leaves in a planner must not change the answer to another."""
 
+import sys
 from datetime import timedelta
 from itertools import product
 
+import msgspec
 import pytest
 
 from rinf_contracts.route_query import RouteQuery
 from rinf_domain.register.snapshot import Snapshot
-from rinf_route.routing.answers import answer
+from rinf_route.routing.answers import answer, summary_answer
+from rinf_route.routing.answers.building import answer_to_encode
+from rinf_route.routing.answers.shortening import shortened
 from rinf_route.routing.planner import Planner
 from rinf_route.routing.speeds.legs import lay_out
 from rinf_route.routing.speeds.permitted import lowest_kmh, permitted_speeds
-from tests.support.routing import AC_15_KV, DAY, Register, ends, triangle
-from tests.support.vehicles import entry, full_track, unit
+from rinf_route.routing.track_choice import TrainTerms
+from tests.support.routing import AC_15_KV, DAY, Register, ends, line, triangle
+from tests.support.vehicles import entry, full_track, station, unit
+
+
+def forget_all():
+    """Empties the caches that all planners share."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(("rinf_route.routing", "rinf_route.compatibility")):
+            for value in vars(module).values():
+                if hasattr(value, "cache_clear") and value.__module__.startswith("rinf_route"):
+                    value.cache_clear()
 
 
 def test_a_used_planner_answers_as_a_new_one_does():
@@ -30,17 +44,50 @@ def test_a_used_planner_answers_as_a_new_one_does():
     steps = [
         lambda: None,
         lambda: register.change(AC_15_KV | {"section": ends("A", "B"), "valid_from": str(later)}),
+        lambda: register.restrict("speed", speed_kmh=40),
+        lambda: register.put_lineside("train_length_limit", ("B", "C"), max_length_m=10),
+        lambda: register.restrict("speed", speed_kmh=20, point="X"),
         lambda: register.restrict(point="B"),
     ]
+    asked = []
     for step in steps:
         step()
-        for vehicle in vehicles:
-            for question in questions:
-                query = RouteQuery(origin="A", destination="C", **question)
-                unseen = Snapshot(register.snapshot.revision, dict(register.snapshot.records))
-                fresh = answer(Planner(lambda: DAY).plan(query, vehicle, unseen), detail=True)
-                assert register.route(vehicle=vehicle, detail=True, **question) == fresh
-                assert fresh.vehicle == (vehicle and vehicle.name)
+        for vehicle, question in product(vehicles, questions):
+            plan = register.plan(vehicle=vehicle, **question)
+            whole, detailed = answer(plan), answer(plan, detail=True)
+            assert msgspec.json.encode(answer_to_encode(plan)) == msgspec.json.encode(whole)
+            assert summary_answer(plan) == shortened(whole)
+            assert whole.vehicle == (vehicle and vehicle.name)
+            asked.append((register.snapshot, vehicle, question, detailed))
+    # Backwards, so that a cache that the forgetting misses would be filled in another order.
+    for number, (snapshot, vehicle, question, detailed) in enumerate(reversed(asked)):
+        if number % len(questions) == 0:
+            forget_all()
+        query = RouteQuery(origin="A", destination="C", **question)
+        unseen = Snapshot(snapshot.revision, dict(snapshot.records))
+        assert answer(Planner(lambda: DAY).plan(query, vehicle, unseen), detail=True) == detailed
+
+
+def test_a_speed_restriction_in_a_point_slows_only_the_routes_through_that_point():
+    register = Register([*triangle(), station("D", "Dora"), line("C", "D", 0.1)])
+    register.restrict("speed", speed_kmh=20, point="D")
+
+    def speeds_kmh(destination):
+        return [one.permitted_speed_kmh for one in register.route("A", destination, unit()).sections]
+
+    free = speeds_kmh("C")
+    assert speeds_kmh("D") == [free[0], 20, 20]
+    assert speeds_kmh("C") == free
+    assert 20 not in free
+
+
+@pytest.mark.parametrize("guess_km", [0, 10, 19.9, 20.1, 1000])
+def test_a_wrong_guess_at_a_length_changes_no_route(guess_km):
+    register = Register([*triangle(), station("D", "Dora"), line("B", "D"), line("X", "D", 30, "L3")])
+    graph = register.planner.graph(register.plan().network, TrainTerms())
+    for way in ("ABC", "CBD", "XABD"):
+        path = graph.search([way[0], *way[1:2] * (len(way) > 3), way[-1]], likely_within=guess_km)
+        assert [passage.exit for passage in path] == list(way[1:])
 
 
 def test_a_vehicle_under_another_name_is_not_judged_again():

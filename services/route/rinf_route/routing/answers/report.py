@@ -92,18 +92,27 @@ class _Findings:
         self.faults.update(*[digest.faults for digest in digests])
 
 
-def report(
-    plan: RoutePlan, points: Sequence[RoutePoint], digests: Sequence[OutcomeDigest] | None = None
+def report(plan: RoutePlan, points: Sequence[RoutePoint]) -> RouteReport:
+    digests = [digest_of(passage.outcomes, passage.section.manager) for passage in plan.passages]
+    return report_from(plan, digests, [point.distance_km for point in points])
+
+
+def report_from(
+    plan: RoutePlan, digests: Sequence[OutcomeDigest], reached_km: Sequence[float], *, brief: bool = False
 ) -> RouteReport:
-    """`digests` are those of the plan's passages, where the caller has them."""
-    if digests is None:
-        digests = [digest_of(passage.outcomes, passage.section.manager) for passage in plan.passages]
+    """A digest for each passage and a distance for each point. If `brief`, only bars get stretches."""
     found = _Findings(plan, digests)
     outcomes: defaultdict[CauseKind, list[Outcome]] = defaultdict(list)
     for outcome in found.faults:
         outcomes[kind_of_cause(outcome)].append(outcome)
-    stretches = _stretches(found.spans, points)
-    causes = [(_cause(kind, outcomes[kind], own), kind) for kind, own in stretches.items()]
+    spans: defaultdict[CauseKind, list[_Span]] = defaultdict(list)
+    for span in sorted(found.spans, key=_running_order):
+        spans[span[3].kind].append(span)
+    causes = []
+    for kind, own in spans.items():
+        wanted = not brief or kind.verdict is Verdict.INCOMPATIBLE
+        stretches = _stretches(own, plan.points, reached_km) if wanted else []
+        causes.append((_cause(kind, outcomes[kind], own, reached_km, stretches), kind))
     met, sourced = {one.met for one in found.meeting}, {one.sourced for one in found.meeting}
     those: defaultdict[tuple[Verdict, bool], list[Cause]] = defaultdict(list)
     for cause, kind in sorted(causes, key=_order):
@@ -154,30 +163,33 @@ def _order(found: tuple[Cause, CauseKind]) -> tuple[bool, float, str, str]:
     return not cause.managers, -cause.length_km, cause.title, cause.reason or ""
 
 
-def _stretches(spans: list[_Span], points: Sequence[RoutePoint]) -> dict[CauseKind, list[Stretch]]:
-    stretches: defaultdict[CauseKind, list[Stretch]] = defaultdict(list)
-    for first, last, _, cause in sorted(spans, key=_running_order):
-        one, other = points[first], points[last]
-        stretches[cause.kind].append(
-            Stretch(
-                one.id, other.id, one.name, other.name, one.distance_km, other.distance_km,
-                last - first, cause.note, cause.manager, cause.speed_kmh,
-            )
-        )  # fmt: skip
-    return stretches
+def _stretches(spans: list[_Span], points: Sequence[Point], reached_km: Sequence[float]) -> list[Stretch]:
+    return [
+        Stretch(
+            points[first].id, points[last].id, points[first].name, points[last].name,
+            reached_km[first], reached_km[last], last - first, cause.note, cause.manager, cause.speed_kmh,
+        )
+        for first, last, _, cause in spans
+    ]  # fmt: skip
 
 
-def _cause(kind: CauseKind, outcomes: list[Outcome], stretches: list[Stretch]) -> Cause:
-    length_km = reached_km = 0.0
+def _cause(
+    kind: CauseKind,
+    outcomes: list[Outcome],
+    spans: list[_Span],
+    reached_km: Sequence[float],
+    stretches: list[Stretch],
+) -> Cause:
+    length_km = counted_km = 0.0
     owing = set()
-    for stretch in stretches:
+    for first, last, _, cause in spans:
         # Two conditions of one rule may overlap.
-        if (to_km := stretch.to_km) > reached_km:
-            from_km = stretch.from_km
-            length_km = length_km + to_km - (reached_km if reached_km > from_km else from_km)
-            reached_km = to_km
-        if stretch.manager:
-            owing.add(stretch.manager)
+        if (to_km := reached_km[last]) > counted_km:
+            from_km = reached_km[first]
+            length_km = length_km + to_km - (counted_km if counted_km > from_km else from_km)
+            counted_km = to_km
+        if cause.manager:
+            owing.add(cause.manager)
     parameters, vehicle_values, track_values, missing, conditions, lacking, sources = _values(
         frozenset(outcomes)
     )

@@ -5,6 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 from weakref import ref
 
+import msgspec
+
 from rinf_domain.operations.restrictions import Restriction
 from rinf_domain.operations.shapes.models import SectionShape
 from rinf_domain.query.geometry import Atlas
@@ -33,6 +35,8 @@ class RouteParts(NamedTuple):
     """Each has one item for each section, in running order."""
 
     sections: Sequence[RouteSection] = ()
+    # The sections again, as JSON.
+    encoded: Sequence[msgspec.Raw] = ()
     distances_km: Sequence[float] = ()
     shapes: Sequence[SectionShape | None] = ()
     headings: Sequence[complex | None] = ()
@@ -73,6 +77,7 @@ def _rows(plan: RoutePlan, known: dict[SectionTraversal, _Row] | None) -> list[_
             section = _section(passage, entry, leaving, judged, speed_kmh, shape)
             row = (
                 section,
+                msgspec.Raw(msgspec.json.encode(section)),
                 passage.section.distance_km or 0.0,
                 shape,
                 heading(entry, leaving),
