@@ -58,3 +58,15 @@ TYPE_NOUNS = {
     "turn_back": "Turn back",
     "siding": "Siding",
 }
+BOARD_NOUNS = {
+    "transition": "Transition board",
+    "advance": "Advance board",
+    "exit": "Exit board",
+    "manual_entry": "Manual entry board",
+    "stop_marker": "Stop marker",
+    "location_marker": "Location marker",
+    "pantograph_warning": "Pantograph warning board",
+    "lower_pantograph": "Lower pantograph board",
+    "raise_pantograph": "Raise pantograph board",
+    "end_of_wires": "End of wires board",
+}

@@ -70,7 +70,7 @@ def _layout(chosen: Json, moment: time.Moment, *, is_own: bool) -> None:
     ]:
         write(tag("h4", tr("Findings")), table((tr("Severity"), tr("Finding"), tr("Where")), findings))
     if is_own:
-        with st.expander(tr("Link a track or section to the layout, or withdraw the layout")):
+        with st.expander(tr("Tie a track or section to the layout, or withdraw the layout")):
             if report["point"]:
                 _tie(report, path, moment)
             if st.button(tr("Withdraw the layout from {day}", day=formats.day(moment.on))):
@@ -91,7 +91,7 @@ def _tie(report: Json, path: str, moment: time.Moment) -> None:
         tr("Section towards {name} ({section})", name=name, section=section): section
         for section, name in report["towards"].items()
     }
-    what = st.selectbox(tr("What to link"), [tr("A track of the point"), *sections])
+    what = st.selectbox(tr("What to tie"), [tr("A track of the point"), *sections])
     section = sections.get(what)
     track = st.text_input(tr("Track"), placeholder=tr("Optional") if section else tr("Required")).strip()
     elements = [
@@ -103,12 +103,12 @@ def _tie(report: Json, path: str, moment: time.Moment) -> None:
         tr("Where a train leaves for the section") if section else tr("Net elements"),
         list(dict.fromkeys(ends)) if section else elements,
         help=tr("To see a track's id, open the plan's SVG and point at the track."),
-        placeholder=tr("Leave empty to remove the link"),
+        placeholder=tr("Leave empty to remove the tie"),
     )
-    if st.button(tr("Publish the link"), type="primary", disabled=not (section or track)):
+    if st.button(tr("Publish the tie"), type="primary", disabled=not (section or track)):
         body = given({"section": section, "track": track, "to": to, "valid_from": moment.on})
         sent = api().post(f"{path}/ties", body, dataset=report["dataset"])
-        changes.settle(sent["submission"], tr("The link"))
+        changes.settle(sent["submission"], tr("The tie"))
 
 
 def _import(datasets: list[str], moment: time.Moment) -> None:

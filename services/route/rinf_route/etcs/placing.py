@@ -11,6 +11,7 @@ from rinf_domain.operations.chainage import Chainage, posts_of
 from rinf_domain.operations.kilometre_posts import chainage_with
 from rinf_domain.operations.lineside import LinesideItem
 from rinf_domain.operations.lineside_design import CLOSED_TYPES, keyword
+from rinf_domain.operations.lineside_nouns import BOARD_NOUNS
 from rinf_domain.operations.overlays import Overlay
 from rinf_domain.operations.restrictions import RESTRICTIONS, Restriction
 from rinf_domain.register.elements import km_of, part_id, point_key
@@ -270,8 +271,7 @@ def _label(item: LinesideItem) -> str:
     if item.kind == "balise_group":
         return f"Balise group {item.name or item.nid_bg}"
     if item.kind == "board":
-        noun = keyword(item.type).replace("_", " ").capitalize()
-        return f"{noun}{'' if noun.endswith('marker') else ' board'} {item.name or ''}".strip()
+        return f"{BOARD_NOUNS[keyword(item.type)]} {item.name or ''}".strip()
     return item.what.partition(", ")[0]
 
 

@@ -37,6 +37,7 @@ from rinf_route.etcs.placing import PlacedCorridor
 from rinf_route.etcs.profile import DesignProfile, profile_of
 from rinf_route.etcs.rules import DESIGN_RULES
 from rinf_route.etcs.work_limit import STEPS_PER_ORDER_OF_JUMPS, WorkLimit
+from rinf_route.routing.answers.headline import counted
 from rinf_route.routing.network.track_properties import facts_of
 from rinf_route.routing.service import RoutingResources
 from rinf_runtime.demo_data import demo_warning
@@ -203,8 +204,8 @@ def _finding(placed: PlacedCorridor, judged: JudgedFeature, diagram: int) -> Des
 
 
 def _counts(findings: Sequence[DesignFinding]) -> dict[DesignResult, int]:
-    counted = Counter(finding.result for finding in findings)
-    return {result: counted[result] for result in WORST_FIRST}
+    found = Counter(finding.result for finding in findings)
+    return {result: found[result] for result in WORST_FIRST}
 
 
 def _headline(findings: list[DesignFinding], diagrams: list[DesignDiagram]) -> str:
@@ -212,7 +213,7 @@ def _headline(findings: list[DesignFinding], diagrams: list[DesignDiagram]) -> s
         return "Nothing was checked: no line has ETCS level 2, or items of an ETCS design."
     counts, lines = _counts(findings), list(dict.fromkeys(diagram.line for diagram in diagrams))
     prescribed = sum(finding.only_prescribes for finding in findings)
-    errors, warnings = (f"{counts[r]:,} {r}{'s' * (counts[r] != 1)}" for r in WORST_FIRST[:2])
+    errors, warnings = counted(counts["error"], "error"), counted(counts["warning"], "warning")
     where = f"Line {lines[0]}" if len(lines) == 1 else f"{len(lines):,} lines"
     rest = f"{counts['pass']:,} checks pass, and {counts['unknown'] - prescribed:,} lack data."
     values = f" {prescribed:,} more give values for the radio block centre." if prescribed else ""

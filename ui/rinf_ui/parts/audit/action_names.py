@@ -22,7 +22,7 @@ ACTION_NAMES = {
     "geometry.import": marked("Line shapes imported"),
     "geometry.withdraw": marked("Line shapes withdrawn"),
     "layout.put": marked("Track layout imported"),
-    "layout.tie": marked("Track layout linked"),
+    "layout.tie": marked("Track layout tied"),
     "layout.withdraw": marked("Track layout withdrawn"),
     "claim.agree": marked("Agreement given"),
     "claim.hand-over": marked("Section or point handed over"),

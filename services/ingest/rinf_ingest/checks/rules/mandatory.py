@@ -12,6 +12,15 @@ from rinf_ingest.checks.entries import CheckedEntry
 from rinf_ingest.checks.faults import DataFault, Kind
 
 _ANY_NETWORK = NetworkUse()
+# Written out, so that each gets a translation.
+_NOUNS = {
+    Place.SECTION_TRACK: "section track",
+    Place.SECTION_TUNNEL: "section tunnel",
+    Place.POINT_TRACK: "point track",
+    Place.POINT_TUNNEL: "point tunnel",
+    Place.SIDING_TUNNEL: "siding tunnel",
+    Place.POINT_RULES: "point rules",
+}
 
 
 class EntryDigest(msgspec.Struct, frozen=True, cache_hash=True, gc=False):
@@ -52,11 +61,13 @@ def missing_values(
     for parameter in _mandatory(place, network):
         if met.issuperset(parameter.mandatory.when) and (why := _lack(parameter, said.get(parameter.xml_id))):
             words = parameter.mandatory.words
-            when = f" {words[0].lower()}{words[1:]}" if words != "Always" else ""
-            noun = place.replace("_", " ")
-            yield Kind.MANDATORY_MISSING.fault(
-                f"mandatory for a {noun}{when}, but has no value.", why, of=parameter
+            noun, when = _NOUNS.get(place, place), f"{words[0].lower()}{words[1:]}"
+            message = (
+                f"mandatory for a {noun}, but has no value."
+                if words == "Always"
+                else f"mandatory for a {noun} {when}, but has no value."
             )
+            yield Kind.MANDATORY_MISSING.fault(message, why, of=parameter)
 
 
 def _lack(parameter: Parameter, said: set[str | None] | None) -> str | None:

@@ -129,11 +129,10 @@ def danger_point(line: DirectedLine, end: TrackFeature) -> RuleAnswer | None:
             if planned(end, "danger_point_m") is None
             else unknown("what lies at the planned danger point")
         )
-    part = {
-        "switch": "The toe of " if found.start == found.at else "The fouling point of ",
-        "level_crossing": "The near edge of ",
-    }
-    why = f"{part.get(found.kind, '')}{found} comes first."
+    if found.kind == "switch":
+        why = f"The {'toe' if found.start == found.at else 'fouling point'} of {found} comes first."
+    else:
+        why = f"{'The near edge of ' if found.kind == 'level_crossing' else ''}{found} comes first."
     return prescribe(line, end, why, PrescribedValue("danger_point_m", max(found.start - end.at, 0)))
 
 

@@ -35,7 +35,7 @@ def border_board(line: DirectedLine, border: TrackFeature) -> RuleAnswer | None:
     wanted = "transition" if enters else "exit"
     if board := _board_at(line, border, wanted):
         return passed(f"{board} stands at it.")
-    return error(f"No {wanted} board stands at it.")
+    return error(f"No {'transition' if enters else 'exit'} board stands at it.")
 
 
 @rule(20, "3.18.4", "Advance board before the entry", board=("transition",))

@@ -79,7 +79,7 @@ def switch_extent(line: DirectedLine, switch: TrackFeature) -> RuleAnswer:
     why = (
         "A slip, counted from its centre."
         if switch.meaning == "slip"
-        else f"A {way} switch, counted from its toe."
+        else f"A {'facing' if way == 'facing' else 'trailing'} switch, counted from its toe."
     )
     wanted = (
         PrescribedValue(f"{way}_from_m", start - switch.at),

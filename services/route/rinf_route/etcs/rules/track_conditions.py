@@ -33,15 +33,16 @@ def non_stopping_announcement(line: DirectedLine, area: TrackFeature) -> RuleAns
 @rule(50, "3.12.1", "Lowered-pantograph area", lowered_pantograph_area=())
 def lowered_pantograph(line: DirectedLine, area: TrackFeature) -> RuleAnswer:
     near_m = line.profile.near_m
-    for board_type, at, verb in (
-        ("lower_pantograph", area.start, "begin"),
-        ("raise_pantograph", area.end, "end"),
+    for board_type, at, begins in (
+        ("lower_pantograph", area.start, True),
+        ("raise_pantograph", area.end, False),
     ):
         if (board := find_board(line, area, board_type, at - near_m, at + near_m)) is None:
-            return error(f"It must {verb} at a {board_type} board. There is none.")
+            return error(f"It must {'begin' if begins else 'end'} at a {board_type} board. There is none.")
         if abs(board.at - at) > 1:
             return error(
-                f"It must {verb} at its {board_type} board, and misses it by {metres(board.at - at)}."
+                f"It must {'begin' if begins else 'end'} at its {board_type} board, "
+                f"and misses it by {metres(board.at - at)}."
             )
     found = find_board(line, area, "pantograph_warning", area.start - line.profile.reach_m, area.start)
     board = need(found, "the pantograph_warning board")
