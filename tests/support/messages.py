@@ -30,21 +30,27 @@ HEADER = "# Model-made translations. No native speaker has reviewed them."
 SENTENCE_SOURCES = """
 contracts/rinf_contracts/route_query.py
 domain/rinf_domain/catalogue/values.py
+domain/rinf_domain/formats/railtoolkit/documents.py
+domain/rinf_domain/formats/railtoolkit/rolling_stock.py
+domain/rinf_domain/formats/vehicle_files.py
 domain/rinf_domain/operations/restrictions.py
 domain/rinf_domain/query/borders.py
 domain/rinf_domain/query/names.py
 domain/rinf_domain/register/snapshot.py
 domain/rinf_domain/statements/models.py
+domain/rinf_domain/text/folding.py
+domain/rinf_domain/text/hand_written.py
+domain/rinf_domain/text/json_input.py
+domain/rinf_domain/text/yaml_input.py
 domain/rinf_domain/vehicles/models.py
+runtime/rinf_runtime/demo_data.py
 services/registry/rinf_registry/maps/colouring.py
 services/registry/rinf_registry/maps/equipment.py
 services/registry/rinf_registry/maps/themes.py
 services/registry/rinf_registry/monitoring/figures.py
-services/route/rinf_route/compatibility
-services/route/rinf_route/routing
-runtime/rinf_runtime/demo_data.py
 services/route/rinf_route/certificates/attested_values.py
 services/route/rinf_route/certificates/models.py
+services/route/rinf_route/compatibility
 services/route/rinf_route/route_book/editions.py
 services/route/rinf_route/route_book/merged_entries.py
 services/route/rinf_route/route_book/missing_items.py
@@ -55,6 +61,7 @@ services/route/rinf_route/route_book/service.py
 services/route/rinf_route/route_book/signals.py
 services/route/rinf_route/route_book/speeds.py
 services/route/rinf_route/route_book/stations.py
+services/route/rinf_route/routing
 services/route/rinf_route/working_timetable/rows.py
 services/route/rinf_route/working_timetable/service.py
 services/registry/rinf_registry/maps/colouring.py
@@ -266,6 +273,8 @@ def _written(node):
     """Strings, f-strings and counted nouns, but not documentation, patterns, logs or marked messages."""
     called = _called(node)
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        return
+    if called and getattr(getattr(node.func, "value", None), "id", None) == "re":
         return
     if called in {"compile", "Meta", "Query", "debug", "exception"}:
         return

@@ -30,11 +30,11 @@ _NUMBER = r"[-+]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?"
 _UNIT = r" ?(?:km/h|mm/m|m/s²|t/m|km|mm|m²|kN|kW|kV|min|°C|[mtshAVNΩ%‰°])(?![\w/])"
 _FIGURE, _MEASURE = re.compile(_NUMBER), re.compile(rf"({_NUMBER})({_UNIT})")
 _STARTS_WITH_UNIT = re.compile(_UNIT)
-# A manager who writes `12,300 km` means a kilometre post.
-_KILOMETRE_POST = re.compile(r"\d+,\d{3} ?km")
+# A manager who writes `km 12,300` or `12,300 km` means a decimal comma.
+_KILOMETRE_POST = re.compile(r"km \d+,\d{3}(?![\d.])|\d,\d{3} ?km$")
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)((?: \d\d:\d\d(?::\d\d)?(?: UTC|[-+]\d\d:\d\d)?)?)")
 _QUOTED = re.compile(r"""`[^`]*`|(?<!\w)'.{0,300}?'(?!\w)|(?<!\w)".{0,300}?"(?!\w)""", re.DOTALL)
-_FIRST_WORD = re.compile(r"\s*([a-z]{2,})(?![\w/-]|\.[\w ])")
+_FIRST_WORD = re.compile(r"\s*([a-z]{3,})(?![\w/-]|\.[\w ])")
 _POINT = re.compile(r"\S+ \([A-Z]{2}[A-Z0-9]{1,10}\)")
 # Not the end of an abbreviation, as in `Praha hl. n.`
 _FULL_STOP = re.compile(r"(?:(?<![\w.])\w{3,}|\d|[^\w\s])\.$")
@@ -106,7 +106,8 @@ class _SentenceReader:
 
     def untouched(self, text: str) -> _Reading:
         words = self._catalogue.english_words(_QUOTED.sub(" ", text))
-        first = _FIRST_WORD.match(text)
+        # A word that no template has. With a capital after it, as in `hranica BA`, it is more likely a name.
+        first = _FIRST_WORD.match(text) if text.islower() else None
         return _Reading(text, words or int(bool(first and first[1] not in self._catalogue.neutral)))
 
     def _step(self, count: int = 1) -> None:
@@ -133,7 +134,7 @@ class _SentenceReader:
             return known.get(text)
         if text[0].isupper():
             # Inside a sentence, `Junction` is a name.
-            return _capitalised(found) if opening or " " in text else None
+            return _capitalised(found) if opening else None
         return found if self._code == "de" or found[1:2].isupper() else found[0].lower() + found[1:]
 
     def _readings(self, text: str, opening: bool, level: int) -> Iterator[_Reading]:
@@ -161,6 +162,11 @@ class _SentenceReader:
         for template, spans in later:
             if reading := self._filled(template, text, spans):
                 yield reading
+        if len(colons := breaks[_HARD_BREAKS]) > 1 and level <= _HARD_BREAKS:
+            # Such as a file's name before an error that has colons of its own.
+            label = self.read(text[: colons[0].start()], opening=opening)
+            rest = self.read(text[colons[0].end() :])
+            yield _Reading(f"{label.text}: {rest.text}", label.english_words + rest.english_words)
         yield from self._with_ending(text, enclosed, opening, level)
 
     def _fillings(
@@ -185,8 +191,10 @@ class _SentenceReader:
             return None
         parts = []
         for place, value in enumerate(values):
-            part = self._value(template, place, value)
             before, after = template.literals[place : place + 2]
+            if before.endswith("`") and after.startswith("`") and "`" in value:
+                return None
+            part = self._value(template, place, value)
             set_apart = before.endswith((": ", ". ", "(")) or (not before and after.startswith(" ("))
             if part.english_words and not set_apart and template.words < _SURE_WORDS:
                 return None
@@ -203,6 +211,8 @@ class _SentenceReader:
                 return _Reading(value, 0)
             return _Reading(value, self._catalogue.english_words(_QUOTED.sub(" ", value)))
         if _FIGURE.fullmatch(value):
+            if _KILOMETRE_POST.search(f"{before[-3:]}{value}{after[:3]}"):
+                return _Reading(value, 0)
             # Anything else may be a track, a line or a version.
             counts = place == 0 and len(template.forms) > 1
             measures = before.endswith("km ") or _STARTS_WITH_UNIT.match(after)
@@ -295,7 +305,7 @@ def _enclosed(text: str) -> dict[int, str]:
 
 def _local_value(text: str) -> str | None:
     """A figure with its unit, or a day."""
-    if (measure := _MEASURE.fullmatch(text)) and not _KILOMETRE_POST.fullmatch(text):
+    if (measure := _MEASURE.fullmatch(text)) and not _KILOMETRE_POST.search(text):
         return local_number(measure[1]) + measure[2]
     try:
         return day(moment[1]) + moment[2] if (moment := _MOMENT.fullmatch(text)) else None

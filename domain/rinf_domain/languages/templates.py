@@ -11,8 +11,8 @@ from rinf_domain.languages.catalogues import po_catalogue
 
 PLACEHOLDER = re.compile(r"\{(\d+)\}")
 _WORD = re.compile(r"[A-Za-z]+")
-# Not a part of a key, a file's name or an address.
-_SMALL_WORD = re.compile(r"(?<![\w`/.])[a-z]{2,}(?![\w`/]|\.\w)")
+# Not a part of a key, a file's name or an address, nor the `de` or `la` of a place's name.
+_SMALL_WORD = re.compile(r"(?<![\w`/.])(?:[a-z]{3,}|a[nst]|b[ey]|i[fnst]|no|o[fnr]|so|to|up)(?![\w`/]|\.\w)")
 # The translator's comments say what fills a placeholder.
 _HINT = re.compile(r"\{(\d+)\}=(name|figure)")
 

@@ -3,6 +3,8 @@ from collections import Counter
 
 import pytest
 
+from rinf_domain.errors import RinfError
+from rinf_domain.formats.vehicle_files import read_vehicle
 from rinf_domain.languages import sentences
 from rinf_domain.languages.catalogues import po_catalogue
 from rinf_domain.languages.current import using_language
@@ -84,6 +86,10 @@ def test_a_count_takes_its_plural(code, expected):
             "'not given, station'. Meinten Sie: Link (CZ1)?",
         ),
         ("use another track of Praha hl. n.", "Praha hl. n."),
+        ("The vehicle is ruled out at km 7,000 by load.", "Ort: km 7,000."),
+        ("The vehicle is ruled out at Technical change by load.", "Ort: Technical change."),
+        ("Closure on Courbe de Jurbise", "Sperrung: Courbe de Jurbise"),
+        ("Closure on hranica BA - TT", "Sperrung: hranica BA - TT"),
         ("track 1.2", "Gleis 1.2"),
         ("system version 2.0, 2.1", " 2.0, 2.1"),
         ("A – B (line 100.1) is declared with a length of 0 km.", "(Strecke 100.1)"),
@@ -138,6 +144,24 @@ def test_names_that_the_caller_knows_stay():
 )
 def test_what_is_not_understood_stays_whole(text):
     assert german(text) == text
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '{"max_speed_kmh": "120 km/h"}',
+        '{"max_sped_kmh": 120}',
+        '{"max_speed_kmh": 120,}',
+        '{"energy_systems": ["DC 4kV"]}',
+        '{"line_category": "A", "axle_load_t": 22.5}',
+    ],
+)
+def test_what_is_wrong_with_a_vehicle_is_translated(content):
+    with pytest.raises(RinfError) as raised:
+        read_vehicle(content.encode(), "train.json")
+    text = german(str(raised.value))
+    assert text.startswith("train.json")
+    assert re.findall(r"\b(?:is|not|at|the|line|from|Strecke)\b", text) == []
 
 
 def test_an_unknown_sentence_stays_beside_a_known_one():
