@@ -109,6 +109,13 @@ class ReadAhead:
 
         return _SentStages(result, self._make_stages(self._jobs[job], progress), meanwhile)
 
+    def finish(self, job: int) -> None:
+        """Stops the work on a job. It may still go on where the command knew the file by its hash."""
+        self._board.go_to(job + 1)
+        for reader in self._readers:
+            if reader.jobs[-1] <= job:
+                reader.process.kill()
+
     @contextmanager
     def running(self) -> Iterator[Self]:
         try:

@@ -70,6 +70,7 @@ def _take(
             if dry_run:
                 return system.ingest.preview_files(files, operator(), options, slice(limit), progress, stages)
             pending = system.ingest.submit_files(files, operator(), options, progress, stages)
+            ahead.finish(place)
             return system.decided(pending, operator())
     except (UnreadableError, LimitError, InvalidRequestError) as error:
         return Receipt(
