@@ -48,9 +48,9 @@ def add(
         int | None, _option("--remind-days", "N", "Default 7; 0 for no reminders.")
     ] = None,
     name: Annotated[str | None, _option("--name", "TEXT", "What notifications call it.")] = None,
-    reuse: Annotated[bool, typer.Option("--reuse", help="Add none if you have the same one.")] = False,
     data: Data = None,
     as_json: Json = False,
+    reuse: Annotated[bool, typer.Option("--reuse", help="Add none if you have the same one.")] = False,
 ) -> None:
     """Subscribe to one of --route, --line, --point, --bbox, --polygon and --manager."""
     if route is None and (via or on):

@@ -1,227 +1,285 @@
 """Path requests, as the applicant and the managers see them."""
 
 import streamlit as st
+from markupsafe import Markup
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.current import language
+from rinf_domain.languages.messages import marked, tr, tr_in, tr_n
+from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
-from rinf_ui.client import Json, given, segment
-from rinf_ui.markup import alert, attempt, done, empty, facts, folded, lines, link, pill, table, tag, write
-from rinf_ui.parts import lists, time
+from rinf_ui.client import Client, Json, segment
+from rinf_ui.markup import (
+    Tone,
+    alert,
+    bullets,
+    empty,
+    facts,
+    folded,
+    lines,
+    link,
+    muted,
+    pill,
+    table,
+    tag,
+    write,
+)
+from rinf_ui.parts import field_names, lists
+from rinf_ui.parts.paths import step_forms
+from rinf_ui.parts.paths.step_forms import STEPS
+from rinf_ui.parts.paths.terms import ACTIVITIES, short_time
 from rinf_ui.visitor import api
 
-_STEPS = {
-    "submit": "Submit",
-    "acknowledge": "Confirm receipt",
-    "validate": "Validate",
-    "draft": "Offer a draft",
-    "accept": "Accept the draft",
-    "allocate": "Allocate",
-    "allocate_round": "Allocate the whole round",
-    "decline": "Decline the draft",
-    "refuse": "Refuse",
-    "withdraw": "Withdraw",
-}
-TRAIN_KINDS = {
-    "Pn": "Pn, through freight",
-    "Nex": "Nex, express freight",
-    "Mn": "Mn, pick-up freight",
-    "Vleč": "Vleč, siding trip",
-    "Služ": "Služ, service train",
-    "Lv": "Lv, light engine",
-    "Ex": "Ex, higher express",
-    "R": "R, express",
-    "Sp": "Sp, semi-fast",
-    "Os": "Os, stopping",
-    "Sv": "Sv, empty stock",
-}
-# What happens next, by status.
+# What happens next, by status, and the progress of a part that no longer holds it up.
 _NEXT = {
-    "created": "Nothing is sent until the applicant submits it.",
-    "submitted": "Each manager on the route validates its part, and then offers a draft.",
-    "validated": "Each manager on the route offers a draft.",
-    "drafted": "The applicant accepts or declines the draft.",
-    "declined": "The managers offer another draft, or refuse the request.",
-    "accepted": "Each manager allocates its part.",
+    "created": (marked("The managers see this request only after the applicant submits it."), None),
+    "submitted": (
+        marked("Next, each manager validates its part and offers a draft."),
+        ("validated", "drafted"),
+    ),
+    "validated": (marked("Next, each manager offers a draft."), ("drafted",)),
+    "drafted": (marked("Next, the applicant accepts or declines the draft."), None),
+    "declined": (marked("Next, the managers offer another draft, or refuse the request."), None),
+    "accepted": (marked("Next, each manager allocates its part."), ("allocated",)),
 }
+_DONE = {
+    "create": marked("Request created"),
+    "change": marked("Request changed"),
+    "submit": marked("Request submitted"),
+    "acknowledge": marked("Receipt confirmed"),
+    "validate": marked("Part validated"),
+    "draft": marked("Draft offered"),
+    "accept": marked("Draft accepted"),
+    "decline": marked("Draft declined"),
+    "allocate": marked("Part allocated"),
+    "allocate_round": marked("Round allocated"),
+    "refuse": marked("Request refused"),
+    "withdraw": marked("Request withdrawn"),
+    "give_up": marked("Days given up"),
+    "replace": marked("Replaced by a modified path"),
+}
+_ACTIVITIES = ACTIVITIES | {"traffic": marked("Traffic stop")}
+
+
+class _Directory(dict[str, Json]):
+    """The organisations, by their codes."""
+
+    def name(self, code: str) -> str:
+        return str(self.get(code, {}).get("name") or code)
+
+    def with_contact(self, code: str) -> Markup:
+        return lines([self.name(code), muted(self.get(code, {}).get("contact") or "")])
 
 
 def listing(page_name: str, advice: str) -> None:
+    directory = _Directory((each["code"], each) for each in Client().items("/v1/organisations"))
     if wanted := links.read("id"):
-        st.button("All requests", icon=":material/arrow_back:", on_click=links.put, kwargs={"id": None})
-        _request(api().get(f"/v1/path-requests/{segment(wanted)}"))
+        back = ":material/arrow_back:"
+        st.button(tr("All requests"), icon=back, type="tertiary", on_click=links.put, kwargs={"id": None})
+        _request(api().get(f"/v1/path-requests/{segment(wanted)}"), directory)
         return
     page = lists.paged("/v1/path-requests")
     if not page["items"]:
-        empty("No path requests", advice)
-        return
-    rows = [
-        (
-            link(each["summary"], links.address(page_name, id=each["id"])),
-            each["org"],
-            (pill("Emergency", "bad") + " " if each["application"]["emergency"] else "")
-            + words.status(each["status"])
-            + (" " + pill("Broken by a change", "bad") if each.get("faults") else "")
-            + (" " + pill("In conflict", "bad") if each.get("conflicts") else ""),
-            lines(map(_deadline, each["deadlines"])),
-            ", ".join(_STEPS[step] for step in _STEPS if step in each["open_steps"]),
-        )
-        for each in page["items"]
-    ]
-    write(table(("Train", "Applicant", "Status", "Deadlines", "You can"), rows))
+        empty(tr("No path requests"), advice)
+    for each in page["items"]:
+        deadlines = [(directory.name(one["manager"]), _deadline(one)) for one in each["deadlines"]]
+        steps = ", ".join(tr(STEPS[step][0]) for step in STEPS if step in each["open_steps"])
+        with st.container(border=True):
+            write(
+                tag("h3", link(_title(each), links.address(page_name, id=each["id"])), " ", _state(each)),
+                muted(" · ".join([each["id"], directory.name(each["org"]), _days(each), _times(each)])),
+                lines(tag("span", name, ": ", deadline) for name, deadline in deadlines),
+                tag("p", tr("You can: {steps}", steps=steps)) if steps else None,
+            )
     lists.pager(page)
 
 
-def _deadline(deadline: Json) -> object:
-    left = deadline["working_days_left"]
-    state = pill("Overdue", "bad") if deadline["overdue"] else f"({words.counted(left, 'working day')} left)"
-    return tag("span", f"{deadline['manager']} owes {deadline['owed']} by {deadline['due']} ", state)
+def _title(request: Json) -> str:
+    calls, asked = request["timetable"], request["application"]
+    number = request.get("train_number") or asked.get("train_number") or ""
+    title = f"{request['train_kind']} {number}".strip() + f": {_name(calls[0])} – {_name(calls[-1])}"
+    return tr("Study for {train}", train=title) if asked["study"] else title
 
 
-def _request(request: Json) -> None:
-    asked, days, calls = request["application"], request["days"], request["timetable"]
-    write(
-        tag("h3", request["summary"], " ", words.status(request["status"])),
-        facts(
-            ("Applicant", request["org"]),
-            ("Kind", request["label"]),
-            ("Times", f"{calls[0]['departure']} to {calls[-1]['arrival']}"),
-            ("Windows", _windows(request["frame"])),
-            (
-                "Runs on",
-                f"{words.counted(len(days), 'day')}, {days[0]} to {days[-1]}",
-            ),
-            ("Length", words.km(request["length_km"])),
-            (
-                "Train",
-                f"{request['train_kind']}, {asked['length_m']:g} m, {asked['trailing_mass_t']:g} t, "
-                f"{asked['brake_percent']} % braked",
-            ),
-            ("Vehicle", asked["vehicle"].get("name") or None),
-            ("Verdict", words.verdict(request["verdict"])),
-        ),
+def _name(call: Json) -> str:
+    return str(call["name"] or call["id"])
+
+
+def _state(request: Json) -> Markup:
+    warnings = {
+        tr("Emergency"): request["application"]["emergency"],
+        tr("Broken by a change"): request.get("faults"),
+        tr("In conflict"): request.get("conflicts"),
+    }
+    shown = [pill(text, "bad") for text, holds in warnings.items() if holds]
+    return Markup(" ").join([_status(request["status"]), *shown])
+
+
+def _status(name: str) -> Markup:
+    """Of a request, or of one manager's part."""
+    known: dict[str, tuple[str, Tone]] = {
+        "created": (tr_in("path request", "Not yet submitted"), "plain"),
+        "waiting": (tr_in("path request", "Not yet answered"), "plain"),
+        "submitted": (tr_in("path request", "Submitted"), "info"),
+        "acknowledged": (tr("Receipt confirmed"), "info"),
+        "validated": (tr_in("path request", "Validated"), "info"),
+        "drafted": (tr("Draft offered"), "warning"),
+        "accepted": (tr("Draft accepted"), "info"),
+        "declined": (tr("Draft declined"), "warning"),
+        "allocated": (tr_in("path request", "Allocated"), "good"),
+        "refused": (tr_in("path request", "Refused"), "bad"),
+        "withdrawn": (tr_in("path request", "Withdrawn"), "plain"),
+    }
+    return pill(*known[name]) if name in known else words.status(name)
+
+
+def _days(request: Json) -> str:
+    first, last = (formats.day(request["days"][end]) for end in (0, -1))
+    count = len(request["days"])
+    if count == 1:
+        return first
+    return tr_n("{n} day, {first} to {last}", "{n} days, {first} to {last}", count, first=first, last=last)
+
+
+def _times(request: Json) -> str:
+    calls = request["timetable"]
+    return f"{short_time(calls[0]['departure'])} – {short_time(calls[-1]['arrival'])}"
+
+
+def _deadline(deadline: Json) -> Markup:
+    day, left = formats.day(deadline["due"]), deadline["working_days_left"]
+    owed = (
+        tr("Confirmation of receipt due by {day}", day=day)
+        if deadline["owed"] == "receipt"
+        else tr("Draft due by {day}", day=day)
     )
-    if faults := _in_the_way(request):
-        told = (f"{f['text']}. This affects {words.counted(len(f['days']), 'running day')}." for f in faults)
-        alert("bad", lines(told))
-    if remarks := [*request["differences"], *request["mismatches"], *request["remarks"]]:
-        alert("warning", lines(remarks))
-    if request["status"] in _NEXT and not asked["study"]:
-        st.caption(f"Next: {_NEXT[request['status']]}")
-    with st.container(horizontal=True, gap="xsmall"):
-        working, train = "/v1/timetable/working/file", {"train": request["id"]}
-        lists.download("Working timetable", f"{request['id']}.pdf", working, query=train)
-        lists.download("PathDetailsMessage", f"{request['id']}.xml", f"{_address(request)}/taf")
-    _steps(request)
+    if deadline["overdue"]:
+        return tag("span", owed, " ", pill(tr("Overdue"), "bad"))
+    return tag("span", owed, " ", muted(tr_n("({n} working day left)", "({n} working days left)", left)))
+
+
+def _request(request: Json, directory: _Directory) -> None:
+    write(
+        tag("h3", _title(request), " ", _state(request)),
+        muted(" · ".join([request["id"], directory.name(request["org"]), translated(request["label"])])),
+        _figures(request),
+    )
+    if faults := step_forms.in_the_way(request):
+        alert("bad", lines(f"{translated(one['text'])}. {_days_hit(one)}" for one in faults))
+    if differences := [*request["differences"], *request["mismatches"]]:
+        alert("warning", lines(map(translated, differences)))
+    _next(request, directory)
+    step_forms.steps(request)
     if "give_up" in request["open_steps"]:
-        _days(request)
-    parts = [
+        step_forms.single_days(request)
+    _downloads(request)
+    remarks = bullets(map(field_names.readable, request["remarks"]))
+    write(
+        _parts(request, directory),
+        folded(tr("Assumed, or still to confirm"), remarks, opened=True) if request["remarks"] else None,
+        folded(tr("Timetable"), _timetable(request), opened=request["status"] in ("drafted", "allocated")),
+        folded(tr("History"), _history(request), opened=any(e.get("comment") for e in request["events"])),
+    )
+
+
+def _figures(request: Json) -> Markup:
+    asked = request["application"]
+    length_m, mass_t = (formats.local_number(f"{asked[name]:,g}") for name in ("length_m", "trailing_mass_t"))
+    frame = request["frame"] or {}
+    return facts(
+        (tr("Departure and arrival"), _times(request)),
+        (tr("Runs on"), _days(request)),
+        (tr("Wanted departure"), _window(frame.get("earliest_departure"), frame.get("latest_departure"))),
+        (tr("Wanted arrival"), _window(frame.get("earliest_arrival"), frame.get("latest_arrival"))),
+        (tr("Distance"), words.km(request["length_km"])),
+        (tr("Train"), f"{length_m} m, {mass_t} t"),
+        (tr("Brake percentage"), f"{asked['brake_percent']} %"),
+        (tr("Vehicle"), asked["vehicle"].get("name") or None),
+        (tr("Verdict"), words.verdict(request["verdict"])),
+    )
+
+
+def _window(earliest: str | None, latest: str | None) -> str | None:
+    if earliest and latest:
+        return f"{short_time(earliest)} – {short_time(latest)}"
+    if earliest:
+        return tr("{time} or later", time=short_time(earliest))
+    return tr("{time} or earlier", time=short_time(latest)) if latest else None
+
+
+def _days_hit(fault: Json) -> str:
+    return tr_n("This affects {n} running day.", "This affects {n} running days.", len(fault["days"]))
+
+
+def _next(request: Json, directory: _Directory) -> None:
+    if request["application"]["study"]:
+        return
+    if request["status"] == "allocated" and not step_forms.in_the_way(request):
+        alert("good", tr("The request is allocated. The working timetable is ready to download."))
+    elif request["status"] in _NEXT:
+        said, far_enough = _NEXT[request["status"]]
+        behind = [p["manager"] for p in request["parts"] if far_enough and p["progress"] not in far_enough]
+        names = formats.listed(map(directory.name, dict.fromkeys(behind)))
+        alert("info", tr(said), " ", tr("Waiting for: {names}.", names=names) if behind else None)
+
+
+def _downloads(request: Json) -> None:
+    about = (_title(request), request["days"][0], request["id"])
+    with st.container(horizontal=True, gap="xsmall"):
+        lists.download(
+            tr("Working timetable"),
+            lists.file_name("pdf", "working-timetable", *about),
+            "/v1/timetable/working/file",
+            query={"train": request["id"], "language": language()},
+            type="primary" if request["status"] == "allocated" else "secondary",
+        )
+        details = lists.file_name("xml", "path-details", *about)
+        lists.download("PathDetailsMessage (TAF TSI)", details, f"{step_forms.address(request)}/taf")
+
+
+def _parts(request: Json, directory: _Directory) -> Markup:
+    calls = request["timetable"]
+    rows = [
         (
-            part["manager"],
-            " – ".join(calls[part[end]]["name"] or calls[part[end]]["id"] for end in ("first", "last")),
-            words.status(part.get("progress", "waiting")),
-            lines(_deadline(each) for each in request["deadlines"] if each["part"] == number),
+            directory.with_contact(part["manager"]),
+            f"{_name(calls[part['first']])} – {_name(calls[part['last']])}",
+            lines(
+                [
+                    _status(part["progress"]),
+                    *(_deadline(each) for each in request["deadlines"] if each["part"] == number),
+                ]
+            ),
         )
         for number, part in enumerate(request["parts"], 1)
     ]
-    times = [
+    return table((tr("Manager"), tr("Part"), tr("Progress")), rows)
+
+
+def _timetable(request: Json) -> Markup:
+    calls = request["timetable"]
+    rows = [
         (
-            float(c["distance_km"]),
-            c["name"] or c["id"],
-            c["arrival"],
-            c["departure"],
-            words.label(c["activity"] or ""),
+            float(call["distance_km"]),
+            _name(call),
+            short_time(call["arrival"])
+            if call is calls[-1] or (call["stop"] and call is not calls[0])
+            else "",
+            short_time(call["departure"]) if call is not calls[-1] else "",
+            tr(_ACTIVITIES[call["activity"]]) if call["activity"] in _ACTIVITIES else "",
         )
-        for c in calls
+        for call in calls
     ]
-    events = [
-        (words.instant(e["at"]), words.label(e["step"]), words.who(e), e.get("comment", ""))
-        for e in request.get("events", ())
+    return table(("km", tr("Point"), tr("Arrives"), tr("Leaves or passes"), tr("Reason for the stop")), rows)
+
+
+def _history(request: Json) -> Markup:
+    rows = [
+        (
+            words.instant(event["at"]),
+            tr(_DONE[event["step"]]) if event["step"] in _DONE else words.label(event["step"]),
+            words.who(event),
+            event.get("comment", ""),
+        )
+        for event in request["events"]
     ]
-    write(
-        table(("Manager", "Part", "Progress", "Deadlines"), parts),
-        folded(
-            "Timetable",
-            table(("km", "Point", "Arrival", "Departure", "Activity"), times),
-            opened=request["status"] == "drafted",
-        ),
-        folded("History", table(("When", "Step", "By", "Comment"), events), opened=True),
-    )
-
-
-def _in_the_way(request: Json) -> list[Json]:
-    return [*request.get("faults", ()), *request.get("conflicts", ())]
-
-
-def _address(request: Json) -> str:
-    return f"/v1/path-requests/{segment(request['id'])}"
-
-
-def _windows(frame: Json | None) -> str | None:
-    if frame is None:
-        return None
-    bounds = (("from", frame["earliest_arrival"]), ("by", frame["latest_arrival"]))
-    arrival = " ".join(f"{word} {clock[:5]}" for word, clock in bounds if clock)
-    leaves = f"Leaves {frame['earliest_departure'][:5]} to {frame['latest_departure'][:5]}"
-    return f"{leaves}, arrives {arrival}" if arrival else leaves
-
-
-def _days(request: Json) -> None:
-    """Giving up some days of an allocated path, or asking for a modified path on them."""
-    ahead = [day for day in request["days"] if day >= str(time.today())]
-    broken = sorted({day for fault in _in_the_way(request) for day in fault["days"]} & set(ahead))
-    with st.form(f"days-{len(request['events'])}-{len(broken)}", enter_to_submit=False):
-        with st.container(horizontal=True):
-            days = st.multiselect("Single days", ahead, broken)
-            departure = st.text_input("Modified departure", placeholder="As allocated", width=170)
-        with st.container(horizontal=True, gap="xsmall"):
-            modify = st.form_submit_button(
-                "Request a modified path", type="primary" if broken else "secondary"
-            )
-            give_up = st.form_submit_button("Give up these days")
-    if (modify or give_up) and not days:
-        alert("bad", "Choose the days first.")
-        return
-    with attempt():
-        if give_up:
-            api().post(f"{_address(request)}/steps", {"step": "give_up", "days": days})
-            done(f"{words.counted(len(days), 'day')} given up.")
-        if modify:
-            body = given({"days": days, "departure": departure.strip()})
-            links.put(id=api().post(f"{_address(request)}/modifications", body)["id"])
-            done("The modified path is created. Look it over, then submit it to the managers.")
-
-
-def _steps(request: Json) -> None:
-    steps = [step for step in _STEPS if step in request["open_steps"]]
-    if not steps:
-        return
-    drafted = request["status"] in ("drafted", "accepted")
-    lesser = ("decline", "refuse", "withdraw", *(["draft"] if drafted else []))
-    with st.form(f"step-{len(request.get('events', ()))}", enter_to_submit=False):
-        times: Json = {}
-        with st.container(horizontal=True):
-            comment = st.text_input(
-                "Comment", placeholder="Needed for a refusal" if "refuse" in steps else None
-            )
-            if "draft" in steps:
-                for name, label in (("departure", "Enters your part"), ("arrival", "Leaves your part")):
-                    times[name] = st.text_input(label, placeholder="Found for you", width=150)
-                times["train_number"] = st.number_input(
-                    "Train number", 1, value=None, placeholder="Free one", width=150
-                )
-                times["train_kind"] = st.selectbox(
-                    "Kind", list(TRAIN_KINDS), None, placeholder="As asked", width=130
-                )
-                managers = [part["manager"] for part in request["parts"]]
-                if len(set(managers)) < len(managers):
-                    times["part"] = st.number_input("Part, if you have several", 1, value=None, width=190)
-        with st.container(horizontal=True, gap="xsmall"):
-            pressed = [
-                step
-                for step in steps
-                if st.form_submit_button(_STEPS[step], type="secondary" if step in lesser else "primary")
-            ]
-    with attempt():
-        for step in pressed:
-            body = given({"step": step, "comment": comment, **(times if step == "draft" else {})})
-            after = api().post(f"{_address(request)}/steps", body)
-            done(f"Done: {_STEPS[step].lower()}. The request is {after['status']}.")
+    return table((tr("When"), tr("Step"), tr("By"), tr("Comment")), rows)

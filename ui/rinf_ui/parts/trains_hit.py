@@ -1,6 +1,8 @@
 """The timetable's trains that a closure or a change would hit."""
 
-from rinf_ui import words
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import tr, tr_in, tr_n
+from rinf_domain.languages.sentences import translated
 from rinf_ui.client import Json
 from rinf_ui.markup import alert, muted, table, write
 
@@ -9,24 +11,30 @@ _MOST_LISTED = 200
 
 def show(hit: Json) -> None:
     if hit["until"] is None:
-        alert("info", "The timetable has no trains on those days.")
+        alert("info", tr("The timetable has no trains on those days."))
     elif not hit["total"]:
-        alert("good", "It hits no train.")
+        alert("good", tr("It hits no train."))
     else:
-        trains, runs = words.counted(hit["total"], "train"), words.counted(hit["runs"], "run")
-        alert("warning", f"It hits {trains}, in {runs} up to {hit['until']}. Nothing is published yet.")
+        said = tr_n(
+            "It hits {n} train, in {runs} up to {day}. Nothing is published yet.",
+            "It hits {n} trains, in {runs} up to {day}. Nothing is published yet.",
+            hit["total"],
+            runs=tr_n("{n} run", "{n} runs", hit["runs"]),
+            day=formats.day(hit["until"]),
+        )
+        alert("warning", said)
         rows = [
             (
-                f"{one['days'][0]} {one['time'][:5]}",
-                one["train"],
+                f"{formats.day(one['days'][0])} {one['time'][:5]}",
+                translated(one["train"]),
                 one["destination"],
-                one["effect"],
+                tr("cannot run") if one["effect"] == "blocked" else tr("delayed"),
                 len(one["days"]),
             )
             for one in hit["items"][:_MOST_LISTED]
         ]
         rest = len(hit["items"]) - len(rows)
         write(
-            table(("First", "Train", "To", "Effect", "Days"), rows),
-            muted(f"And {rest:,} more.") if rest else None,
+            table((tr("First hit"), tr("Train"), tr_in("train", "To"), tr("Effect"), tr("Days")), rows),
+            muted(tr("And {count} more.", count=formats.number(rest))) if rest else None,
         )

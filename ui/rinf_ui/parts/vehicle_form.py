@@ -1,32 +1,59 @@
 """A form for a vehicle, made from the fields of the contract."""
 
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import msgspec.inspect as shapes
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from rinf_domain.catalogue import catalogue
 from rinf_domain.formats.sheets.guide import MEMBER_STATES
+from rinf_domain.languages import formats
+from rinf_domain.languages.current import ENGLISH, language
+from rinf_domain.languages.messages import marked, tr
+from rinf_domain.languages.sentences import translated
+from rinf_domain.vehicles.field_labels import FIELD_LABELS, field_label, field_unit
 from rinf_domain.vehicles.models import TRAIN_FIELDS, Vehicle, choices
-from rinf_ui import words
 from rinf_ui.client import Json
 
-_NONE = "(has none)"
-_NOT_GIVEN = "Not given"
+_NONE = marked("(has none)")
+_NOT_GIVEN = marked("Not given")
+# A German means 1400 by `1.400`, so it must not pass as 1.4.
+_GERMAN_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 # The field that begins each group.
 _GROUPS = {
-    "name": "Size and load",
-    "max_speed_kmh": "Running",
-    "tractive_effort_kn": "Traction",
-    "stopping_distance_m": "Brakes and equipment",
-    "self_powered": "Energy",
-    "train_detection": "Signalling and radio",
-    "incomplete": "Left open",
+    "name": marked("Size and load"),
+    "max_speed_kmh": marked("Running"),
+    "tractive_effort_kn": marked("Traction"),
+    "stopping_distance_m": marked("Brakes and equipment"),
+    "self_powered": marked("Energy"),
+    "train_detection": marked("Signalling and radio"),
+    "incomplete": marked("Reservations"),
 }
-_UNITS = {
-    "_mm_per_m": "mm/m", "_m_s2": "m/s²", "_kmh": "km/h", "_mm": "mm", "_m": "m", "_t": "t", "_n": "N",
-    "_a": "A", "_v": "V", "_percent": "%", "_s": "s", "_kn": "kN", "_kw": "kW", "_per_mille": "‰",
-}  # fmt: skip
+_RECORDS = {
+    "speed_limits": (marked("Number of top speeds by system"), marked("Top speed {number}")),
+    "pantographs": (
+        marked("Number of pantograph entries, one for each supply system"),
+        marked("Pantograph {number}"),
+    ),
+}
+_CHOICES = FIELD_LABELS | {
+    "none": marked("Not fitted"),
+    "switchable": marked("Fitted, can be switched off"),
+    "fixed": marked("Fitted, cannot be switched off"),
+    "fitted": marked("Fitted, not known whether it can be switched off"),
+    "onboard": marked("On board"),
+    "trackside": marked("By trackside detectors"),
+    "third rail": marked("Third rail"),
+    "fourth rail": marked("Fourth rail"),
+    "current": marked("Current in the rail"),
+    "magnetic field": marked("Magnetic field"),
+    "loop": marked("Euroloop"),
+    "radio": marked("Radio infill"),
+    _NONE: _NONE,
+}
 
 
 def vehicle_form(vehicle: Json, key: str) -> Json:
@@ -39,19 +66,22 @@ def vehicle_form(vehicle: Json, key: str) -> Json:
         if field.name != "formation" and (not vehicle.get("formation") or field.name in TRAIN_FIELDS):
             own.append(field)
     edited = {"formation": vehicle["formation"]} if vehicle.get("formation") else {}
-    for tab, fields in zip(st.tabs(list(groups)), groups.values(), strict=True):
+    for tab, fields in zip(st.tabs([tr(title) for title in groups]), groups.values(), strict=True):
         with tab:
             edited |= _fields(fields, vehicle, key)
     return edited
 
 
 def _fields(fields: list[shapes.Field], given: Json, key: str) -> Json:
-    columns, edited, place = st.columns(3), {}, 0
+    """Row by row, so that the Tab key and a phone keep the order."""
+    columns: Sequence[DeltaGenerator] = ()
+    edited, place = {}, 0
     for field in fields:
         kind, name = _without_none(field.type), field.name
         if isinstance(kind, shapes.VarTupleType) and isinstance(kind.item_type, shapes.StructType):
             value = _records(field, kind.item_type, given.get(name), f"{key}-{name}")
         else:
+            columns = columns if place % 3 else st.columns(3, vertical_alignment="bottom")
             with columns[place % 3]:
                 value = _widget(name, kind, given.get(name), f"{key}-{name}")
             place += 1
@@ -62,17 +92,17 @@ def _fields(fields: list[shapes.Field], given: Json, key: str) -> Json:
 
 def _records(field: shapes.Field, kind: shapes.StructType, given: list[Json] | None, key: str) -> Any:
     count = st.number_input(
-        f"Number of {field.name.replace('_', ' ')}",
+        tr(_RECORDS[field.name][0]),
         0,
         20,
         None if given is None else len(given),
         key=key,
-        placeholder=_NOT_GIVEN,
-        width=260,
+        placeholder=tr(_NOT_GIVEN),
+        width=420,
     )
     records = []
     for at in range(count or 0):
-        with st.expander(f"{words.label(field.name)[:-1]} {at + 1}"):
+        with st.expander(tr(_RECORDS[field.name][1], number=at + 1)):
             records.append(
                 _fields(list(kind.fields), dict(enumerate(given or ())).get(at, {}), f"{key}-{at}")
             )
@@ -81,31 +111,41 @@ def _records(field: shapes.Field, kind: shapes.StructType, given: list[Json] | N
 
 def _widget(name: str, kind: shapes.Type, value: Any, key: str) -> Any:
     label, labels = _label(name), choices(name) or _suggested(name)
-    common: dict[str, Any] = {"key": key, "placeholder": _NOT_GIVEN}
+    common: dict[str, Any] = {"key": key, "placeholder": tr(_NOT_GIVEN)}
     if name == "restrictions":
-        typed = st.text_area("Restrictions in words, one on each line", "\n".join(value or ()), 240, key=key)
+        typed = st.text_area(
+            tr("Restrictions of the authorisation, one on each line"), "\n".join(value or ()), 240, key=key
+        )
         return [line.strip() for line in typed.splitlines() if line.strip()] or None
     if name == "tractive_effort_kn":
-        rows = "\n".join(f"{kmh:.10g} {kn:.10g}" for kmh, kn in value or ())
-        typed = st.text_area("Tractive effort: km/h and kN on each line", rows, 160, key=key)
+        rows = "\n".join(f"{_written(kmh)} {_written(kn)}" for kmh, kn in value or ())
+        typed = st.text_area(tr("Tractive effort: km/h and kN on each line"), rows, 160, key=key)
         return [list(map(plain_number, line.split())) for line in typed.splitlines() if line.strip()] or None
     if isinstance(kind, shapes.VarTupleType):
         held = [_NONE] if value == [] else [str(each) for each in value or ()]
         listed = kind.item_type.values if isinstance(kind.item_type, shapes.LiteralType) else labels
-        options = list(dict.fromkeys([*held, *map(str, listed), _NONE]))
-        chosen = st.multiselect(label, options, held, accept_new_options=True, select_all=False, **common)
+        names = _names(name, [*held, *map(str, listed), _NONE])
+        chosen = st.multiselect(
+            label,
+            list(names),
+            held,
+            lambda one: names.get(one, one),
+            accept_new_options=True,
+            select_all=False,
+            **common,
+        )
         numeric = not isinstance(kind.item_type, shapes.StrType)
         items = [int(each) if numeric and each.isdecimal() else each for each in chosen if each != _NONE]
         return items if chosen else None
     if isinstance(kind, shapes.IntType | shapes.FloatType):
-        typed = st.text_input(label, "" if value is None else f"{value:.10g}", **common).strip()
+        typed = st.text_input(label, "" if value is None else _written(value), **common).strip()
         return plain_number(typed) if typed else None
     if isinstance(kind, shapes.BoolType):
-        return _select(label, {True: "Yes", False: "No"}, value, key)
+        return _select(label, {True: tr("Yes"), False: tr("No")}, value, key)
     if isinstance(kind, shapes.LiteralType):
-        return _select(label, {each: str(each) for each in kind.values}, value, key)
+        return _select(label, _names(name, map(str, kind.values)), value, key)
     if labels:
-        return _select(label, {each: each for each in filter(None, [*labels, value])}, value, key)
+        return _select(label, _names(name, filter(None, [*labels, value])), value, key)
     return st.text_input(label, value or "", **common).strip() or None
 
 
@@ -116,18 +156,37 @@ def _suggested(name: str) -> list[str]:
     return list(catalogue().code_lists["ETCSMVersions"].values()) if name == "etcs_system_versions" else []
 
 
+def _names(field: str, values: Iterable[str]) -> dict[str, str]:
+    """Streamlit tells options apart by their names, so values that share a translation stay as they are."""
+    known = {"none": marked("No category")} if field == "fire_category" else _CHOICES
+    names = {value: tr(known[value]) if value in known else _code_name(value) for value in values}
+    return names if len(set(names.values())) == len(names) else {value: value for value in names}
+
+
+def _code_name(value: str) -> str:
+    """A figure such as the version `2.1` is a name, and keeps its point."""
+    return translated(value) if re.search("[a-z]", value) else value
+
+
 def _select(label: str, labels: dict[Any, str], value: object, key: str) -> Any:
-    names = [_NOT_GIVEN, *labels.values()]
-    chosen = st.selectbox(label, names, names.index(labels.get(value, _NOT_GIVEN)), key=key)
+    names = [tr(_NOT_GIVEN), *labels.values()]
+    chosen = st.selectbox(label, names, names.index(labels.get(value, names[0])), key=key)
     return next((option for option, name in labels.items() if name == chosen), None)
 
 
 def plain_number(typed: str) -> object:
     """What is no plain number goes to the API as typed, and the API names the field."""
-    whole, point, rest = typed.partition(".")
+    if language() == "de" and _GERMAN_THOUSANDS.fullmatch(typed):
+        return typed
+    written = typed if language() == ENGLISH else typed.replace(",", ".")
+    whole, point, rest = written.partition(".")
     if whole.isdecimal() and (not point or rest.isdecimal()):
-        return float(typed) if point else int(typed)
+        return float(written) if point else int(written)
     return typed
+
+
+def _written(value: float) -> str:
+    return formats.local_number(f"{value:.10g}")
 
 
 def _without_none(kind: shapes.Type) -> shapes.Type:
@@ -137,7 +196,5 @@ def _without_none(kind: shapes.Type) -> shapes.Type:
 
 
 def _label(name: str) -> str:
-    suffix = next((suffix for suffix in _UNITS if name.endswith(suffix)), "")
-    text = words.label(name.removesuffix(suffix)).replace("Class b", "Class B")
-    text = text.replace("Tsi ", "TSI ").replace(" sil", " (SIL)")
-    return f"{text} ({_UNITS[suffix]})" if suffix else text
+    unit = field_unit(name)
+    return f"{field_label(name)} ({unit})" if unit else field_label(name)

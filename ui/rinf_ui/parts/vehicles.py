@@ -9,9 +9,12 @@ import msgspec
 import streamlit as st
 
 from rinf_contracts.identity import Role
+from rinf_domain.languages.messages import tr
+from rinf_domain.languages.sentences import translated
 from rinf_ui import links
 from rinf_ui.client import FileToSend, Json, ProblemError
 from rinf_ui.markup import alert, attempt, folded, table, write
+from rinf_ui.parts import field_names
 from rinf_ui.parts.vehicle_form import vehicle_form
 from rinf_ui.settings import ASSETS
 from rinf_ui.visitor import api, visitor
@@ -31,7 +34,7 @@ def unpacked(text: str) -> Json:
         return msgspec.json.decode(content, type=Json)
     except (ValueError, RecursionError, zlib.error, msgspec.DecodeError):
         links.put(vehicle=None)
-        message = "The vehicle in this link is cut short or damaged. Reload the page, and choose one."
+        message = tr("The vehicle in this link is cut short or damaged. Reload the page, and choose one.")
         raise ProblemError(message) from None
 
 
@@ -42,56 +45,70 @@ def examples() -> dict[str, Json]:
 
 
 def name_of(vehicle: Json) -> str:
-    return str(vehicle.get("name") or "Unnamed vehicle")
+    return str(vehicle.get("name") or tr("Unnamed vehicle"))
 
 
-def choose(placeholder: str = "None: find the route only") -> Json | None:
+def choose(placeholder: str = "") -> Json | None:
     fleet = api().items("/v1/vehicles") if visitor().has(Role.UNDERTAKING) else []
-    options = {packed(each["vehicle"]): f"Fleet: {each['name']}" for each in fleet}
-    options |= {name: f"Example: {name_of(vehicle)}" for name, vehicle in examples().items()}
+    options = {packed(each["vehicle"]): tr("Fleet: {name}", name=each["name"]) for each in fleet}
+    options |= {name: tr("Example: {name}", name=name_of(vehicle)) for name, vehicle in examples().items()}
     text = links.read("vehicle")
     vehicle = unpacked(text) if text else None
     if text and vehicle is not None:
-        options.setdefault(text, f"This link's: {name_of(vehicle)}")
+        options.setdefault(text, tr("From the link: {name}", name=name_of(vehicle)))
     # Streamlit tells options apart by their labels.
     labels = list(options.values())
     options = {
         o: n if labels.count(n) == 1 else f"{n} [{at + 1}]" for at, (o, n) in enumerate(options.items())
     }
-    links.choice("Vehicle", "vehicle", options, placeholder=placeholder)
+    links.choice(
+        tr("Vehicle"), "vehicle", options, placeholder=placeholder or tr("None: find the route only")
+    )
 
     def use(edited: Json) -> None:
         links.put(vehicle=packed(edited))
         st.rerun()
 
     with st.container(horizontal=True, gap="xsmall"):
-        if st.button("Edit" if vehicle else "Describe one", icon=":material/edit:", type="tertiary"):
-            editor(vehicle or {}, "Use this vehicle", use)
-        if st.button("Upload", icon=":material/upload:", type="tertiary"):
-            uploader("Use this vehicle", use)
+        if st.button(tr("Edit") if vehicle else tr("Describe one"), icon=":material/edit:", type="tertiary"):
+            editor(vehicle or {}, tr("Use this vehicle"), use)
+        if st.button(tr("Upload"), icon=":material/upload:", type="tertiary"):
+            uploader(tr("Use this vehicle"), use)
     return vehicle
 
 
-@st.dialog("Vehicle", width="large")
 def editor(vehicle: Json, action: str, take: Callable[[Json], None]) -> None:
-    st.caption("Leave empty what you do not know. It then counts as unknown, never as compatible.")
+    st.dialog(tr("Vehicle"), width="large")(_editor)(vehicle, action, take)
+
+
+def uploader(action: str, take: Callable[[Json], None]) -> None:
+    st.dialog(tr("Upload a vehicle"), width="large")(_uploader)(action, take)
+
+
+def _editor(vehicle: Json, action: str, take: Callable[[Json], None]) -> None:
+    st.caption(tr("Leave empty what you do not know. It then counts as unknown, never as compatible."))
     edited = vehicle_form(vehicle, f"vehicle-{zlib.crc32(msgspec.json.encode(vehicle))}")
     if st.button(action, type="primary"):
-        with attempt():
+        with attempt(), field_names.labelled():
             take(_read(FileToSend("vehicle.json", msgspec.json.encode(edited)))["vehicle"])
 
 
-@st.dialog("Upload a vehicle", width="large")
-def uploader(action: str, take: Callable[[Json], None]) -> None:
-    file = st.file_uploader("A vehicle or a train as JSON or YAML, or a type from ERATV", max_upload_size=8)
+def _uploader(action: str, take: Callable[[Json], None]) -> None:
+    file = st.file_uploader(
+        tr("A vehicle or a train as JSON or YAML, or a type from ERATV"), max_upload_size=8
+    )
     if file is None:
         return
     with attempt():
         reading = _read(FileToSend(file.name, file.getvalue()))
-        alert("good", f"Read as: {name_of(reading['vehicle'])}")
-        for part, title in (("unmapped", "Could not be taken over"), ("assumed", "Assumed")):
-            if rows := [(r["code"], r["name"], r["value"], r["reason"]) for r in reading.get(part, ())]:
-                write(folded(title, table(("Code", "Item", "Value", "Why"), rows), opened=True))
+        alert("good", tr("Read as: {name}", name=name_of(reading["vehicle"])))
+        for part, title in (("unmapped", tr("Could not be taken over")), ("assumed", tr("Assumptions"))):
+            if rows := [
+                (r["code"], r["name"], r["value"], translated(r["reason"])) for r in reading.get(part, ())
+            ]:
+                write(
+                    folded(title, table((tr("Code"), tr("Item"), tr("Value"), tr("Why")), rows), opened=True)
+                )
         if st.button(action, type="primary"):
             take(reading["vehicle"])
 

@@ -2,26 +2,40 @@
 
 import streamlit as st
 
+from rinf_domain.languages.current import language
+from rinf_domain.languages.messages import tr
 from rinf_ui import links, words
-from rinf_ui.client import segment
-from rinf_ui.markup import empty, link, tag, write
+from rinf_ui.client import Json, segment
+from rinf_ui.markup import empty, filled, link, tag, write
 from rinf_ui.parts import certificates, lists, time
 
 
 def show() -> None:
-    time.heading("Certificates", "Your inbox tells you when one stops being current.")
-    outdated = links.switch("Only those that are no longer current", "outdated")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        time.heading(tr("Certificates"), tr("Your inbox tells you when a certificate is no longer current."))
+        outdated = links.switch(tr("Only those that are no longer current"), "outdated")
     page = lists.paged("/v1/certificates", 10, current="false" if outdated else None)
     if not page["items"]:
-        empty("No certificates", link("Check a route", links.address("route")), ", and keep its certificate.")
+        check = link(tr("Check a route"), links.address("route"))
+        advice = filled(tr("{check_a_route} and press Keep the certificate."), check_a_route=check)
+        empty(tr("No certificates"), advice)
     for each in page["items"]:
         with st.container(border=True):
-            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                state = words.status("current" if each["current"] else "no_longer_current")
-                write(tag("h3", each["subject"], " ", state))
-                for name in ("pdf", "json"):
-                    path = f"/v1/certificates/{segment(each['id'])}/file"
-                    file = lists.file_name(name, "certificate", each["subject"], each["day"], each["id"][:8])
-                    lists.download(name.upper(), file, path, query={"format": name})
-            write(certificates.particulars(each), certificates.changes_since(each))
+            _card(each)
     lists.pager(page)
+
+
+def _card(kept: Json) -> None:
+    state = words.status("current" if kept["current"] else "no_longer_current")
+    write(
+        tag("h3", certificates.subject(kept), " ", state),
+        certificates.particulars(kept),
+        certificates.changes_since(kept),
+    )
+    path = f"/v1/certificates/{segment(kept['id'])}/file"
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        for name in ("pdf", "json"):
+            file = lists.file_name(name, "certificate", kept["subject"], kept["day"], kept["id"][:8])
+            lists.download(name.upper(), file, path, query={"format": name, "language": language()})
+        if not kept["current"]:
+            write(link(tr("Check the route again for a new certificate"), links.address("route")))

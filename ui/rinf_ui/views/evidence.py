@@ -2,22 +2,29 @@
 
 import streamlit as st
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import tr
+from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json, segment
-from rinf_ui.markup import attempt, bullets, done, empty, muted, tag, write
+from rinf_ui.markup import attempt, bullets, done, empty, muted, pill, tag, write
 from rinf_ui.parts import lists, stated_values, time
 from rinf_ui.visitor import api
 
 
 def show() -> None:
     time.heading(
-        "Own evidence", "It counts for your organisation alone, and only until the register gives the value."
+        tr("Own evidence"),
+        tr(
+            "Record a value that a manager has sent you. It counts only for your organisation, "
+            "and only until the register has that value."
+        ),
     )
     left, right = st.columns(2, gap="large")
     with left:
         page = lists.paged("/v1/evidence", 10)
         if not page["items"]:
-            empty("No evidence", "If a manager has sent you a value that the register lacks, record it here.")
+            empty(tr("No evidence"), tr("What you record appears here."))
         for each in page["items"]:
             with st.container(border=True), attempt():
                 _entry(each)
@@ -27,37 +34,52 @@ def show() -> None:
 
 
 def _entry(evidence: Json) -> None:
-    path = f"/v1/evidence/{segment(evidence['id'])}"
-    state = (
-        "withdrawn" if evidence["withdrawn_at"] else "current" if evidence["reach"]["elements"] else "unused"
+    path, used = f"/v1/evidence/{segment(evidence['id'])}", evidence["reach"]["elements"]
+    state = pill(tr("In use"), "good") if used else pill(tr("Not in use"))
+    about = tr(
+        "Dated {day} · recorded by {user}", day=formats.day(evidence["dated"]), user=evidence["recorded_by"]
     )
-    fills = f"fills {words.reach(evidence['reach'])} today"
+    said = filter(None, [*evidence["descriptions"], evidence["reach"]["warning"]])
     write(
-        tag("h3", evidence["title"], " ", words.status(state)),
-        muted(
-            f"{evidence['id']} · dated {evidence['dated']} · recorded by {evidence['recorded_by']} · {fills}"
-        ),
-        bullets(filter(None, [*evidence["descriptions"], evidence["reach"]["warning"]])),
+        tag("h3", evidence["title"], " ", words.status("withdrawn") if evidence["withdrawn_at"] else state),
+        muted(f"{evidence['id']} · {about}"),
+        bullets(map(translated, said)),
+        None if evidence["withdrawn_at"] else tag("p", _extent(evidence)),
     )
-    with st.container(horizontal=True):
-        lists.download("Document", evidence["file_name"], f"{path}/document")
-        if not evidence["withdrawn_at"] and st.button("Withdraw", key=f"withdraw-{evidence['id']}"):
+    with st.container(horizontal=True, gap="xsmall"):
+        lists.download(tr("Document"), evidence["file_name"], f"{path}/document")
+        if not evidence["withdrawn_at"] and st.button(tr("Withdraw"), key=f"withdraw-{evidence['id']}"):
             api().call("DELETE", path)
-            done("The evidence counts no longer.")
+            done(tr("The evidence no longer counts."))
+
+
+def _extent(evidence: Json) -> str:
+    if not evidence["reach"]["elements"]:
+        return tr("Today it fills no gap in the register.")
+    return tr("Gaps that it fills today: {extent}.", extent=words.reach(evidence["reach"]))
 
 
 def _form() -> None:
-    write(tag("h3", "Record evidence"))
-    file = st.file_uploader("The document")
+    write(tag("h3", tr("Record evidence")))
+    file = st.file_uploader(tr("The document"))
+    names = {each["code"]: each.get("name") for each in api().items("/v1/organisations")}
     managers = dict.fromkeys(each["manager"] for each in api().items("/v1/datasets") if each["manager"])
     with st.container(horizontal=True):
-        title = st.text_input("Its title", placeholder="Such as letter 12/2026").strip()
-        dated = st.date_input("Its date", time.today(), **links.DAY_OPTIONS)
-        manager = st.selectbox("Manager", list(managers), None, accept_new_options=True)
+        title = st.text_input(tr("Its title"), placeholder=tr("Such as letter 12/2026")).strip()
+        dated = st.date_input(tr("Its date"), time.today(), **links.DAY_OPTIONS)
+    manager = st.selectbox(
+        tr("Manager"),
+        list(managers),
+        None,
+        lambda code: f"{names[code]} ({code})" if names.get(code) else code,
+        accept_new_options=True,
+    )
     if not (numbers := stated_values.chosen_parameters()):
         return
     values = stated_values.form(numbers, dated, stated_values.MARKS)
-    if st.button("Record it", type="primary", disabled=not (values and file and manager)) and file:
+    if not (ready := values and file and manager):
+        st.caption(tr("To record it, give the document, the manager and a value."))
+    if st.button(tr("Record it"), type="primary", disabled=not ready) and file:
         document = {
             "title": title or file.name,
             "dated": dated,
@@ -68,4 +90,4 @@ def _form() -> None:
             "/v1/evidence", {**document, "values": [{**v, "manager": manager} for v in values]}
         )
         links.put(parameter=None)
-        done(f"Recorded as {added['id']}. Today it fills {words.reach(added['reach'])}.")
+        done(f"{tr('Recorded as {id}.', id=added['id'])} {_extent(added)}")

@@ -1,15 +1,19 @@
 """An organisation's notifications, to read and acknowledge."""
 
 import streamlit as st
+from markupsafe import Markup
 
 from rinf_contracts.identity import Role
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import tr, tr_n
+from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json, segment
 from rinf_ui.markup import attempt, empty, folded, lines, link, muted, pill, table, tag, write
 from rinf_ui.parts import lists, time
 from rinf_ui.parts.changes import element_link
 from rinf_ui.parts.notifications import unread
-from rinf_ui.parts.notifications.notification_text import plain, shortened
+from rinf_ui.parts.notifications.notification_text import place_name, plain, shortened
 from rinf_ui.visitor import api, visitor
 
 _REFRESH_S = 30
@@ -19,10 +23,10 @@ _UNFOLDED = 6
 def show() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         time.heading(
-            "Inbox",
-            "Changes to what you subscribe to, your certificates, paths and questions. Times are local.",
+            tr("Inbox"),
+            tr("News of your subscriptions, certificates, paths and questions. Times are local."),
         )
-        links.switch("Only those to acknowledge", "open")
+        links.switch(tr("Only those to acknowledge"), "open")
     _entries()
 
 
@@ -31,7 +35,7 @@ def _entries() -> None:
     with attempt():
         page = lists.paged("/v1/notifications", 10, acknowledged="false" if links.read("open") else None)
         if not page["items"]:
-            empty("Nothing to read", "New entries appear here by themselves.")
+            empty(tr("Nothing to read"), tr("New entries appear here by themselves."))
         for each in page["items"]:
             with st.container(border=True):
                 _entry(each)
@@ -40,76 +44,145 @@ def _entries() -> None:
 
 def _entry(entry: Json) -> None:
     path, read_at = f"/v1/notifications/{segment(entry['id'])}", entry.get("acknowledged_at")
-    about = [f"Received {entry['created_at'][:10]}", f"revision {entry['revision']}"]
-    about += [", ".join(dict.fromkeys(each["name"] for each in entry.get("subscriptions", ())))]
-    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-        state = (
-            pill(f"Acknowledged by {entry['acknowledged_by']}", "good") if read_at else pill("New", "info")
-        )
-        write(tag("h3", entry["title"], " ", state), muted(" · ".join(filter(None, about))))
+    state = (
+        pill(tr("Acknowledged by {user}", user=entry["acknowledged_by"]), "good")
+        if read_at
+        else pill(tr("New"), "info")
+    )
+    changes, count = entry.get("changes", ()), entry.get("change_count", 0)
+    listed = table(("", ""), map(_change_row, changes)) if changes else None
+    if count > _UNFOLDED:
+        listed = folded(tr_n("{n} change", "{n} changes", count), listed)
+    comment = entry.get("comment") or ""
+    repeated = any(comment in text for text in (entry["title"], *_listed(entry)))
+    write(
+        tag("h3", _title(entry), " ", state),
+        *_verdicts(entry),
+        *_notices(entry),
+        None if repeated else tag("p", tr("The manager's comment: {comment}", comment=comment)),
+        listed,
+    )
+    if count > len(changes) and st.toggle(tr("Show all changes"), key=f"all-{entry['id']}"):
+        every = api().items(f"{path}/changes")
+        rows = [
+            {
+                tr("Where"): place_name(c["title"]),
+                tr("Change"): translated(plain(c["text"])),
+                tr("Days"): words.days(c),
+            }
+            for c in every
+        ]
+        st.dataframe(rows, hide_index=True)
+    with st.container(horizontal=True, vertical_alignment="center"):
         # The key holds the edition, so a press never acknowledges what came after the entry was drawn.
         key = f"acknowledge-{entry['id']}-{entry['edition']}"
-        if not read_at and st.button("Acknowledge", key=key, type="primary"):
+        if not read_at and st.button(tr("Acknowledge"), key=key, type="primary"):
             api().post(f"{path}/acknowledge", edition=entry["edition"])
             unread.forget()
             st.rerun()
-    verdicts = _verdict_rows(entry)
-    changes = [(element_link(c["element"], c["title"]), plain(c["text"])) for c in entry.get("changes", ())]
-    comment = entry.get("comment") or ""
-    count = entry.get("change_count", 0)
-    write(
-        None if comment in entry["title"] or comment in _listed(entry) else tag("p", f"“{comment}”"),
-        table(("Route", "Days", "Verdict", "Why"), verdicts) if verdicts else None,
-        lines(_notices(entry)),
-        folded(
-            words.counted(count, "change"),
-            table(("", ""), changes),
-            opened=not read_at and count <= _UNFOLDED,
-        )
-        if changes
-        else None,
+        write(tag("small", muted(_origin(entry))))
+
+
+def _title(entry: Json) -> str:
+    """The register's own title for a single change is that change, which the card lists anyway."""
+    if entry.get("notices") or _turning(entry) or not entry.get("changes"):
+        return translated(entry["title"])
+    count, places = entry["change_count"], entry["element_count"]
+    where = (
+        place_name(entry["changes"][0]["title"])
+        if places == 1
+        else tr_n("{n} point or section", "{n} points and sections", places)
     )
-    if count > len(changes) and st.toggle(f"Show all {count:,} changes", key=f"all-{entry['id']}"):
-        rows = [{"Where": c["title"], "Change": c["text"]} for c in api().items(f"{path}/changes")]
-        st.dataframe(rows, hide_index=True)
+    title = f"{where}: {tr_n('{n} change', '{n} changes', count)}"
+    return tr("Reminder: {title}", title=title) if entry["kind"] == "reminder" else title
+
+
+def _origin(entry: Json) -> str:
+    said = tr(
+        "Received {day} · revision {revision}",
+        day=formats.day(entry["created_at"]),
+        revision=entry["revision"],
+    )
+    told = {each["name"] for each in _turning(entry)}
+    names = [each["name"] for each in entry.get("subscriptions", ()) if each["name"] not in told]
+    return " · ".join([said, *dict.fromkeys(names)])
+
+
+def _change_row(change: Json) -> tuple[object, object]:
+    # A restriction's own text has its days, and their times too.
+    days = None if change["record"].startswith("restriction:") else muted(" · ", words.days(change))
+    text = tag("span", translated(plain(change["text"])), days)
+    return element_link(change["element"], place_name(change["title"])), text
 
 
 def _listed(entry: Json) -> list[str]:
     return [change["text"] for change in entry.get("changes", ())]
 
 
-def _verdict_rows(entry: Json) -> list[tuple[object, ...]]:
-    """Routes that fare alike share a row."""
-    names: dict[tuple[object, ...], dict[str, None]] = {}
-    for each in entry.get("verdicts", ()):
-        for change in each.get("changes", ()):
+def _turning(entry: Json) -> list[Json]:
+    return [each for each in entry.get("verdicts", ()) if each.get("changes")]
+
+
+def _verdicts(entry: Json) -> list[Markup]:
+    """Routes that fare alike stand together."""
+    names: dict[Markup, dict[str, None]] = {}
+    for each in _turning(entry):
+        for change in each["changes"]:
             turn = words.verdict(change["before"]) + " → " + words.verdict(change["after"])
-            names.setdefault((words.days(change), turn, _why(change, _listed(entry))), {})[each["name"]] = (
-                None
-            )
-    return [(lines(routes), *row) for row, routes in names.items()]
+            told = lines([turn + " " + words.days(change), *_why(change, _listed(entry))])
+            names.setdefault(told, {})[each["name"]] = None
+    alone = len({each["name"] for each in _turning(entry)}) == 1
+    return [
+        _paragraph([*(() if alone else (tag("b", name) for name in routes)), told])
+        for told, routes in names.items()
+    ]
 
 
-def _notices(entry: Json) -> list[object]:
+def _notices(entry: Json) -> list[Markup]:
     """Notices with the same text stand together above it."""
-    alike: dict[tuple[str, str], list[str]] = {}
+    alike: dict[tuple[str, Markup | None], list[str]] = {}
     for notice in entry.get("notices", ()):
-        titles = alike.setdefault((notice["kind"], notice.get("text") or ""), [])
+        titles = alike.setdefault((notice.get("text") or "", _next_page(notice)), [])
         if notice["title"] not in (entry["title"], *titles):
             titles.append(notice["title"])
-    return [_notice(kind, titles, shortened(text, _listed(entry))) for (kind, text), titles in alike.items()]
+    return [
+        _paragraph(
+            [
+                *(tag("b", translated(title)) for title in titles),
+                *map(translated, dict.fromkeys(shortened(text, _listed(entry)).splitlines())),
+                page,
+            ]
+        )
+        for (text, page), titles in alike.items()
+    ]
 
 
-def _notice(kind: str, titles: list[str], text: str) -> object:
-    more = link("Open the questions", links.address(_questions_page())) if kind == "question" else None
-    return lines([*(tag("b", title) for title in titles), *dict.fromkeys(text.splitlines()), more])
+def _paragraph(rows: list[object]) -> Markup:
+    return tag("div", lines(rows), css="paragraph")
 
 
-def _questions_page() -> str:
-    return "questions" if visitor().has(Role.UNDERTAKING) else "manager-questions"
+def _next_page(notice: Json) -> Markup | None:
+    """Where its reader can act on it."""
+    kind = notice["kind"]
+    side = notice.get("side") or ("undertaking" if visitor().has(Role.UNDERTAKING) else "manager")
+    if kind.startswith("path-"):
+        page = "paths" if side == "undertaking" else "path-desk"
+        return link(tr("Open the request"), links.address(page, id=notice["subject"]))
+    pages = {
+        "question": (tr("Open the questions"), "questions" if side == "undertaking" else "manager-questions"),
+        "certificate": (tr("Open the certificates"), "certificates"),
+        "claim": (tr("Open the agreements"), "agreements"),
+        "verdict": (tr("Open the subscriptions"), "subscriptions"),
+        "webhook-switched-off": (tr("Open the subscriptions"), "subscriptions"),
+    }
+    return link(pages[kind][0], links.address(pages[kind][1])) if kind in pages else None
 
 
-def _why(change: Json, listed: list[str]) -> object:
-    detour = change.get("detour")
-    other = detour and f"Detour: {words.km(detour['length_km'])} via {', '.join(detour['via'])}"
-    return lines([*dict.fromkeys(shortened(one, listed) for one in change.get("reasons", ())), other])
+def _why(change: Json, listed: list[str]) -> list[str]:
+    reasons = [
+        translated(one) for one in dict.fromkeys(shortened(r, listed) for r in change.get("reasons", ()))
+    ]
+    if detour := change.get("detour"):
+        length, via = words.km(detour["length_km"]), ", ".join(detour["via"])
+        reasons.append(tr("Detour: {length} via {points}", length=length, points=via))
+    return reasons

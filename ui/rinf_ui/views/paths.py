@@ -6,151 +6,202 @@ from datetime import timedelta
 import msgspec
 import streamlit as st
 
-from rinf_ui import links, words
+from rinf_domain.languages.messages import marked, tr
+from rinf_ui import links
 from rinf_ui.client import FileToSend, Json, ProblemError, given
 from rinf_ui.map.network import DrawnNetwork, network
-from rinf_ui.markup import attempt, done
-from rinf_ui.parts import path_requests, points, time, vehicles
+from rinf_ui.markup import attempt, done, muted, tag, write
+from rinf_ui.parts import field_names, path_requests, points, time, vehicles
+from rinf_ui.parts.paths.terms import ACTIVITIES, TRAIN_KINDS, WEEKDAYS, in_language
 from rinf_ui.visitor import api
 
-_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_SYMBOLS = {"working_days": "Working days", "sundays_and_holidays": "Sundays and holidays"}
+_SYMBOLS = {"working_days": marked("Working days"), "sundays_and_holidays": marked("Sundays and holidays")}
 _KINDS = {
-    "ad_hoc": "Ad hoc",
-    "residual": "Residual capacity, with indicative times",
-    "annual": "For the annual timetable",
-    "late": "Late, for the annual timetable",
-    "change": "For a timetable change",
+    "ad_hoc": marked("Ad hoc"),
+    "residual": marked("Residual capacity, with indicative times"),
+    "annual": marked("For the annual timetable"),
+    "late": marked("Late, for the annual timetable"),
+    "change": marked("For a timetable change"),
 }
 _USUAL_KINDS = {"express": "R", "regional": "Os", "light_engine": "Lv"}
-_EMERGENCIES = {"rescue": "A rescue train", "replacement": "A replacement after a disruption"}
-_ACTIVITIES = ("passengers", "loading", "shunting", "traction_change", "crew_change", "technical")
+_EMERGENCIES = {
+    "rescue": marked("A rescue train"),
+    "replacement": marked("A replacement after a disruption"),
+}
+_TIMES = (
+    {
+        "departure": marked("Departure"),
+        "earliest_departure": marked("Earliest departure"),
+        "latest_departure": marked("Latest departure"),
+    },
+    {
+        "arrival": marked("Arrival"),
+        "earliest_arrival": marked("Earliest arrival"),
+        "latest_arrival": marked("Latest arrival"),
+    },
+)
 _NEEDED = {
-    "from": "the start",
-    "to": "the end",
-    "vehicle": "a vehicle",
-    "time": "a departure or an arrival",
-    "traction": "the leading unit's class",
-    "trailing_mass_t": "the trailing mass",
-    "length_m": "the train's length",
-    "brake_percent": "the brake percentage",
+    "from": marked("the start"),
+    "to": marked("the destination"),
+    "vehicle": marked("a vehicle"),
+    "time": marked("a departure or an arrival"),
+    "traction": marked("the leading unit's class"),
+    "trailing_mass_t": marked("the trailing mass"),
+    "length_m": marked("the train's length"),
+    "brake_percent": marked("the brake percentage"),
 }
 _RESISTANCES = ("R", "Rk", "S", "T", "T4", "U", "U4", "M", "M4")
 
 
 def show() -> None:
     time.heading(
-        "Path requests",
-        "From a checked route to an allocated path, with each manager answering for its part.",
+        tr("Path requests"), tr("Ask for a train path. Each manager on the route answers for its own part.")
     )
-    advice = "Check a route for a vehicle and press Request a path, or open New request."
-    forms = {"New request": _form, "TAF TSI message": _message_form}
-    links.tabs("tab", {"Yours": lambda: path_requests.listing("paths", advice), **forms})
+    advice = tr("Check a route for a vehicle and press Request a path, or open New request.")
+    tabs = {
+        marked("Yours"): lambda: path_requests.listing("paths", advice),
+        marked("New request"): _form,
+        marked("TAF TSI message"): _message_form,
+    }
+    links.tabs("tab", tabs)
+
+
+def _open(request_id: str) -> None:
+    links.put(**dict.fromkeys(set(st.query_params) - {links.LANGUAGE}) | {"id": request_id})
 
 
 def _message_form() -> None:
-    file = st.file_uploader("A PathRequestMessage, as XML", max_upload_size=8)
-    vehicle = vehicles.choose("None: the compatibility stays unknown")
-    if st.button("Send the message", type="primary", disabled=file is None) and file:
+    file = st.file_uploader(tr("A PathRequestMessage, as XML"), max_upload_size=8)
+    vehicle = vehicles.choose(tr("None: the compatibility stays unknown"))
+    if st.button(tr("Send the message"), type="primary", disabled=file is None) and file:
         files = [FileToSend(file.name, file.getvalue())]
         files += [FileToSend("vehicle.json", msgspec.json.encode(vehicle))] if vehicle else []
         with attempt():
             answer = api().fetch("POST", "/v1/path-requests/taf", files).decode()
-            st.query_params.from_dict({"id": re.findall(r"RequestId</Name>\s*<Value>([^<]+)", answer)[0]})
-            done("The message is taken. Its answer is the PathDetailsMessage below.")
+            _open(re.findall(r"RequestId</Name>\s*<Value>([^<]+)", answer)[0])
+            done(tr("The message is accepted. You can download the answer, a PathDetailsMessage, below."))
 
 
 def _form() -> None:
-    found = network(*time.now())
+    found, typing = network(*time.now()), tr("Type a name")
     first, second, third = st.columns(3, gap="large")
     with first:
+        write(tag("h3", tr("1. Route")))
         new: Json = {
-            name: points.one(name.title(), name, found, placeholder="Type a name") for name in ("from", "to")
+            "from": points.one(tr("From"), "from", found, placeholder=typing),
+            "to": points.one(tr("To"), "to", found, placeholder=typing),
+            "via": points.several(tr("Via"), "via", found),
+            "avoid": points.several(tr("Avoid"), "avoid", found),
+            "stops": _stops(found),
         }
-        new |= {"via": points.several("Via", "via", found), "avoid": points.several("Avoid", "avoid", found)}
-        new["vehicle"] = vehicles.choose("Choose one")
-        new["stops"] = _stops(found)
     with second:
+        write(tag("h3", tr("2. Days and times")))
         new |= _days() | (times := _times())
     with third:
-        new |= _train()
-    if missing := [
-        label
-        for name, label in _NEEDED.items()
-        if name not in given(new | {"time": any(times.values()) or None})
-    ]:
-        st.caption(f"Still needed: {', '.join(missing)}.")
-    if st.button("Create the request", type="primary", disabled=bool(missing)):
+        write(tag("h3", tr("3. Train")))
+        new |= {"vehicle": vehicles.choose(tr("Choose one"))} | _train()
+    with st.expander(tr("Comment and special cases")):
+        new |= _special_cases()
+    filled_in = given(new | {"time": any(times.values()) or None})
+    missing = [tr(label) for name, label in _NEEDED.items() if name not in filled_in]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        creating = st.button(tr("Create the request"), type="primary", disabled=bool(missing))
+        if missing:
+            write(muted(tr("Still needed: {items}.", items=", ".join(missing))))
+    if creating:
         try:
-            made = api().post("/v1/path-requests", given(new))
+            with field_names.labelled():
+                made = api().post("/v1/path-requests", given(new))
         except ProblemError as error:
             points.offer(error, "from", "to", "via", "avoid", "stops")
             return
-        st.query_params.from_dict({"id": made["id"]})
-        done("The request is created. Look it over, then submit it to the managers.")
+        _open(made["id"])
+        done(tr("The request is created. Check it, then submit it to the managers."))
 
 
 def _days() -> Json:
-    kind = st.selectbox("Kind of request", list(_KINDS), format_func=_KINDS.__getitem__)
+    kind = st.selectbox(tr("Kind of request"), list(_KINDS), format_func=in_language(_KINDS).__getitem__)
     with st.container(horizontal=True):
         usual = links.read_day("on") or time.today() + timedelta(days=30)
-        first_day = st.date_input("First day", usual, **links.DAY_OPTIONS)
-        last_day = st.date_input("Last day", None, **links.DAY_OPTIONS)
-    symbols = st.pills("Runs on", list(_SYMBOLS), selection_mode="multi", format_func=_SYMBOLS.__getitem__)
-    weekdays = st.pills("And on, holidays included", _WEEKDAYS, selection_mode="multi", format_func=str.title)
-    if not (symbols or weekdays):
-        st.caption("With none chosen, it runs every day.")
-    return {"kind": kind, "first_day": first_day, "last_day": last_day, "weekdays": [*symbols, *weekdays]}
+        first_day = st.date_input(tr("First day"), usual, **links.DAY_OPTIONS)
+        last_day = st.date_input(tr("Last day"), links.read_day("until"), **links.DAY_OPTIONS)
+    names = in_language(_SYMBOLS | WEEKDAYS)
+    runs_on = st.pills(
+        tr("Runs on"),
+        list(names),
+        selection_mode="multi",
+        default=[day for day in links.read_all("weekdays") if day in names],
+        format_func=names.__getitem__,
+    )
+    st.caption(tr("With none chosen, it runs every day. A chosen weekday counts on holidays too."))
+    return {"kind": kind, "first_day": first_day, "last_day": last_day, "weekdays": runs_on}
 
 
 def _times() -> Json:
     times: Json = {}
-    for end in ("departure", "arrival"):
-        labels = {end: end.title(), f"earliest_{end}": "Not before", f"latest_{end}": "Not after"}
-        for column, (name, label) in zip(st.columns(3), labels.items(), strict=True):
-            example = "Such as 08:15" if name == "departure" else None
+    for labels in _TIMES:
+        for column, (name, label) in zip(
+            st.columns(3, vertical_alignment="bottom"), labels.items(), strict=True
+        ):
             linked = (links.read(name) or "")[:8]
-            times[name] = column.text_input(label, linked, placeholder=example, key=f"time-{name}").strip()
-    st.caption("In local time. One of these is enough.")
+            times[name] = column.text_input(
+                tr(label), linked, placeholder="hh:mm", key=f"time-{name}"
+            ).strip()
+    st.caption(tr("Give at least one of these times, in local time."))
     return times
 
 
 def _stops(found: DrawnNetwork) -> list[Json]:
-    chosen = points.several("Stops", "stops", found)
+    if not (chosen := points.several(tr("Stops"), "stops", found)):
+        return []
+    activities = in_language(ACTIVITIES)
     with st.container(horizontal=True):
-        activity = st.selectbox("At each stop", _ACTIVITIES, format_func=words.label, disabled=not chosen)
-        dwell_min = st.number_input("Least dwell (min)", 0.0, 1440.0, 2.0, 0.5, "%g", disabled=not chosen)
+        activity = st.selectbox(tr("Purpose of the stops"), list(activities), 0, activities.__getitem__)
+        dwell_min = st.number_input(tr("Shortest stop (min)"), 0.0, 1440.0, 2.0, 0.5, "%g")
     return [{"point": point, "activity": activity, "dwell_min": dwell_min} for point in chosen]
+
+
+def _figure(label: str, name: str, least: int, most: int, step: int) -> int | None:
+    """Starts with the figure for which the path was found, if the user comes from there."""
+    text = (links.read(name) or "").removesuffix(".0")
+    linked = int(text) if re.fullmatch("[0-9]{1,6}", text) and least <= int(text) <= most else None
+    return st.number_input(label, least, most, linked, step)
 
 
 def _train() -> Json:
     train: Json = {}
-    with st.container(horizontal=True):
-        train["train_number"] = st.number_input("Train number, as a wish", 1, value=None)
-        kinds = path_requests.TRAIN_KINDS
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kinds = in_language(TRAIN_KINDS)
         usual = list(kinds).index(_USUAL_KINDS.get(links.read("train_type") or "", "Pn"))
-        train["train_kind"] = st.selectbox("Kind of train", list(kinds), usual, kinds.__getitem__)
-    with st.container(horizontal=True):
-        series = st.text_input("Class of the leading unit", placeholder="Such as 383").strip()
+        train["train_kind"] = st.selectbox(tr("Kind of train"), list(kinds), usual, kinds.__getitem__)
+        train["train_number"] = st.number_input(tr("Train number"), 1, value=None, placeholder=tr("Optional"))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        example = tr("Such as {example}", example="383")
+        series = st.text_input(tr("Class of the leading unit"), placeholder=example).strip()
         train["traction"] = [{"class": series}] if series else []
         usual = _RESISTANCES.index("R" if train["train_kind"] in ("Ex", "R", "Sp", "Os", "Sv") else "S")
         train["resistance_type"] = st.selectbox(
-            "Running resistance", _RESISTANCES, usual, accept_new_options=True
+            tr("Running resistance"), _RESISTANCES, usual, accept_new_options=True
         )
-    with st.container(horizontal=True):
-        train["trailing_mass_t"] = st.number_input("Trailing mass (t)", 0, value=None, step=10)
-        train["length_m"] = st.number_input("Train length (m)", 1, value=None, step=10)
-    with st.container(horizontal=True):
-        train["braking_mode"] = st.selectbox("Braking mode", ("I", "II"))
-        train["brake_percent"] = st.number_input("Brake percentage", 1, 300, None)
-        train["max_speed_kmh"] = st.number_input("Top speed (km/h)", 5, 600, None, 5)
-    with st.container(horizontal=True):
-        train["comment"] = st.text_input("Comment")
-        train["emergency"] = st.selectbox(
-            "Emergency", list(_EMERGENCIES), None, _EMERGENCIES.__getitem__, placeholder="No"
-        )
-    with st.container(horizontal=True):
-        train["study"] = st.checkbox("A study, which reserves nothing")
-        train["special_measures"] = st.checkbox("Needs special measures")
-        train["accept_in_advance"] = st.checkbox("Accept any draft within these times")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        train["trailing_mass_t"] = _figure(tr("Trailing mass (t)"), "trailing_mass_t", 0, 50_000, 10)
+        train["length_m"] = _figure(tr("Train length (m)"), "length_m", 1, 5000, 10)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        train["braking_mode"] = st.selectbox(tr("Braking mode"), ("I", "II"))
+        train["brake_percent"] = _figure(tr("Brake percentage"), "brake_percent", 1, 300, 1)
+        train["max_speed_kmh"] = _figure(tr("Top speed (km/h)"), "max_speed_kmh", 5, 600, 5)
     return train
+
+
+def _special_cases() -> Json:
+    emergencies = in_language(_EMERGENCIES)
+    with st.container(horizontal=True):
+        cases: Json = {"comment": st.text_input(tr("Comment"))}
+        cases["emergency"] = st.selectbox(
+            tr("Emergency"), list(emergencies), None, emergencies.__getitem__, placeholder=tr("No emergency")
+        )
+    with st.container(horizontal=True):
+        cases["study"] = st.checkbox(tr("A study, which reserves nothing"))
+        cases["special_measures"] = st.checkbox(tr("The train needs special measures"))
+        cases["accept_in_advance"] = st.checkbox(tr("Accept any draft within these times"))
+    return cases

@@ -2,105 +2,127 @@
 
 import streamlit as st
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import marked, tr
 from rinf_ui import links, words
 from rinf_ui.client import Json, ProblemError, given, segment
 from rinf_ui.map.network import network
-from rinf_ui.markup import done, empty, link, muted, tag, write
-from rinf_ui.parts import catalogue, lists, points, time, vehicles
+from rinf_ui.markup import alert, done, empty, filled, link, muted, tag, write
+from rinf_ui.parts import catalogue, field_names, lists, points, time, vehicles
 from rinf_ui.parts.notifications import subscribing
 from rinf_ui.visitor import api
-
-_KINDS = {"route": "A route", "points": "Points", "lines": "Lines", "manager": "A manager's network"}
 
 
 def show() -> None:
     time.heading(
-        "Subscriptions", "Changes to these reach your inbox, and a webhook or mail address if you give one."
+        tr("Subscriptions"), tr("You hear of changes in your inbox and, if you wish, by mail or webhook.")
     )
-    links.tabs("tab", {"Yours": _listed, "New subscription": _form})
+    links.tabs("tab", {marked("Yours"): _listed, marked("New subscription"): _form})
 
 
 def _listed() -> None:
     page = lists.paged("/v1/subscriptions")
     if not page["items"]:
-        empty("No subscriptions", link("Check a route", links.address("route")), " and press Subscribe.")
+        check = link(tr("Check a route"), links.address("route"))
+        empty(tr("No subscriptions"), filled(tr("{check_a_route} and press Subscribe."), check_a_route=check))
     for each in page["items"]:
-        with st.container(border=True, horizontal=True, vertical_alignment="center", gap="xsmall"):
-            write(tag("h3", each["name"]), muted(" · ".join(_terms(each))))
-            if (route := each.get("route")) and st.button("Check it now", key=f"check-{each['id']}"):
-                vehicle = vehicles.packed(each["vehicle"]) if each.get("vehicle") else None
-                links.go("route", **{name: value for name, value in route.items() if value}, vehicle=vehicle)
-            if each.get("webhook_switched_off_at") and st.button(
-                "Resume webhook", key=f"resume-{each['id']}", type="primary"
-            ):
-                api().call("POST", f"/v1/subscriptions/{segment(each['id'])}/resume-webhook")
-                done("The webhook is switched on, and gets what it has missed.")
-            with st.popover("Unsubscribe", key=f"menu-{each['id']}"):
-                if st.button("End this subscription", key=f"remove-{each['id']}"):
-                    api().call("DELETE", f"/v1/subscriptions/{segment(each['id'])}")
-                    done(f"You are no longer subscribed to {each['name']}.")
+        with st.container(border=True):
+            _card(each)
     lists.pager(page)
+
+
+def _card(subscription: Json) -> None:
+    key, off = subscription["id"], subscription.get("webhook_switched_off_at")
+    path = f"/v1/subscriptions/{segment(key)}"
+    write(tag("h3", subscription["name"]), muted(" · ".join(_terms(subscription))))
+    if off:
+        said = tr("The webhook answered 410 (Gone), and is off since {time}.", time=words.instant(off))
+        alert("warning", said)
+    with st.container(horizontal=True, gap="xsmall"):
+        if (route := subscription.get("route")) and st.button(tr("Check it now"), key=f"check-{key}"):
+            vehicle = vehicles.packed(subscription["vehicle"]) if subscription.get("vehicle") else None
+            links.go("route", **{name: value for name, value in route.items() if value}, vehicle=vehicle)
+        if off and st.button(tr("Resume webhook"), key=f"resume-{key}", type="primary"):
+            api().call("POST", f"{path}/resume-webhook")
+            done(tr("The webhook is switched on, and gets what it has missed."))
+        with st.popover(tr("Unsubscribe"), key=f"menu-{key}"):
+            if st.button(tr("End this subscription"), key=f"remove-{key}"):
+                api().call("DELETE", path)
+                done(tr("You are no longer subscribed to {name}.", name=subscription["name"]))
 
 
 def _terms(subscription: Json) -> list[str]:
     vehicle, parameters = subscription.get("vehicle"), subscription.get("parameters")
-    channels = filter(None, ["inbox", subscription.get("email"), subscription.get("webhook")])
-    off = subscription.get("webhook_switched_off_at")
+    name = vehicle and vehicles.name_of(vehicle)
+    channels = filter(None, [tr("inbox"), subscription.get("email"), subscription.get("webhook")])
     return [
-        *([f"For {vehicles.name_of(vehicle)}"] if vehicle else []),
-        f"Only {', '.join(parameters)}" if parameters else "All parameters",
-        f"To {', '.join(channels)}",
-        *([f"The webhook answered 410 (Gone), and is off since {words.instant(off)}"] if off else []),
-        f"Since {words.instant(subscription['created_at'])[:10]}, by {subscription['created_by']}",
+        *([tr("Vehicle: {name}", name=name)] if name and name not in subscription["name"] else []),
+        tr("Only these parameters: {names}", names=", ".join(parameters))
+        if parameters
+        else tr("All parameters"),
+        tr("Sent to: {channels}", channels=", ".join(channels)),
+        tr(
+            "Added on {day} by {user}",
+            day=formats.day(subscription["created_at"]),
+            user=subscription["created_by"],
+        ),
     ]
 
 
 def _form() -> None:
-    found = network(*time.now())
     left, right = st.columns(2, gap="large")
-    new: Json = {}
     with left:
-        kind = links.choice("Watch", "kind", _KINDS, "route")
-        if kind == "route":
-            ends = {
-                name: points.one(name.title(), name, found, placeholder="Type a name")
-                for name in ("from", "to")
-            }
-            new["route"] = (
-                {**ends, "via": points.several("Via", "via", found)} if all(ends.values()) else None
-            )
-            new["vehicle"] = vehicles.choose("None: every change on the route")
-        elif kind == "points":
-            new["points"] = points.several("Points", "points", found)
-        elif kind == "lines":
-            new["lines"] = links.choices(
-                "Lines", "lines", {}, accept_new_options=True, placeholder="National line ids"
-            )
-        else:
-            new["manager"] = links.text("Manager code", "manager", placeholder="Such as 0054")
-        st.caption("For an area, pick it on the map and press Subscribe.")
+        kinds = {
+            "route": tr("A route"),
+            "points": tr("Operational points"),
+            "lines": tr("Lines"),
+            "manager": tr("A manager's network"),
+        }
+        kind = links.choice(tr("What to watch"), "kind", kinds, "route") or "route"
+        new = _scope(kind)
+        st.caption(tr("To watch an area, pick it on the map and press Subscribe."))
     with right:
         labels = catalogue.labels()
-        new["name"] = st.text_input("Name", placeholder="Optional")
+        new["name"] = st.text_input(tr("Name"), placeholder=tr("Optional"))
         new["parameters"] = st.multiselect(
-            "Only these parameters",
+            tr("Only these parameters"),
             list(labels),
             format_func=labels.__getitem__,
-            placeholder="All",
+            placeholder=tr("All"),
             select_all=False,
         )
-        new["email"] = st.text_input("Mail address", placeholder="Optional")
-        new["webhook"] = st.text_input("Webhook", placeholder="https://…")
-        new["digest"] = st.checkbox("One mail a day") or None
-    if st.button("Subscribe", type="primary", disabled=not new[kind or "route"]):
+        new["email"] = st.text_input(tr("Mail address"), placeholder=tr("Optional"))
+        daily = st.checkbox(tr("One mail a day"), disabled=not new["email"])
+        new["digest"] = daily and bool(new["email"])
+        new["webhook"] = st.text_input(tr("Webhook address"), placeholder=tr("Optional"))
+    if st.button(tr("Subscribe"), type="primary", disabled=not new[kind]):
         try:
-            made = subscribing.subscribe(given(new))
+            with field_names.labelled():
+                made = subscribing.subscribe(given(new))
         except ProblemError as error:
             points.offer(error, "from", "to", "via", "points")
             return
-        secret = made.get("webhook_secret")
-        st.query_params.clear()
-        done(
-            f"You are subscribed to {made['name']}."
-            + (f" Note the webhook's secret now: {secret}" if secret else "")
-        )
+        said = [tr("You are subscribed to {name}.", name=made["name"])]
+        if secret := made.get("webhook_secret"):
+            said.append(tr("Note the webhook's secret now: {secret}", secret=secret))
+        links.put(**dict.fromkeys(set(st.query_params) - set(links.KEPT)))
+        done(" ".join(said))
+
+
+def _scope(kind: str) -> Json:
+    found, typing = network(*time.now()), tr("Type a name")
+    if kind == "route":
+        ends = {
+            "from": points.one(tr("From"), "from", found, placeholder=typing),
+            "to": points.one(tr("To"), "to", found, placeholder=typing),
+        }
+        route = {**ends, "via": points.several(tr("Via"), "via", found)}
+        vehicle = vehicles.choose(tr("None: every change on the route"))
+        return {"route": route if all(ends.values()) else None, "vehicle": vehicle}
+    if kind == "points":
+        return {"points": points.several(tr("Operational points"), "points", found)}
+    if kind == "lines":
+        typing = tr("Type a line's national number")
+        return {"lines": links.choices(tr("Lines"), "lines", {}, accept_new_options=True, placeholder=typing)}
+    example = tr("Such as {example}", example="0054")
+    return {"manager": links.text(tr("Manager code"), "manager", placeholder=example)}

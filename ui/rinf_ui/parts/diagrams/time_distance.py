@@ -6,20 +6,26 @@ from itertools import accumulate, pairwise
 
 import streamlit as st
 
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import marked, tr
+from rinf_domain.languages.sentences import translated
 from rinf_ui.client import Json
+from rinf_ui.parts.notifications.notification_text import plain
 
 # The name, colour and line width of each group of trains.
 _STYLES = {
-    "express": ("Ex, R, Sp", "#1a1f26", 1.7),
-    "stopping": ("Os", "#66717f", 1.0),
-    "empty_stock": ("Sv", "#a3acb9", 1.1),
-    "express_freight": ("Nex", "#0b5cad", 1.7),
-    "freight": ("Other freight", "#3f8fdc", 1.1),
-    "light_engine": ("Lv", "#1b7340", 1.1),
-    "proposed": ("Proposed path", "#c2188f", 3.0),
+    "express": (marked("Fast trains (Ex, R, Sp)"), "#1a1f26", 1.7),
+    "stopping": (marked("Stopping trains (Os)"), "#66717f", 1.0),
+    "empty_stock": (marked("Empty stock (Sv)"), "#a3acb9", 1.1),
+    "express_freight": (marked("Express freight (Nex)"), "#0b5cad", 1.7),
+    "freight": (marked("Other freight"), "#3f8fdc", 1.1),
+    "light_engine": (marked("Light engines (Lv)"), "#1b7340", 1.1),
+    "proposed": (marked("Proposed path"), "#c2188f", 3.0),
 }
-_MARKS = {"closures": ("Closure", "#e69f00"), "conflicts": ("Conflict", "#d81b1b")}
+_MARKS = {"closures": (marked("Closure"), "#e69f00"), "conflicts": (marked("Conflict"), "#d81b1b")}
 _ROW_PX, _LEAST_HEIGHT_PX = 13, 520
+# As many as a phone has room for.
+_LEGEND_COLUMNS = 2
 _FIRST_VIEW_S = 3 * 3600
 # Its multiples spread most evenly between 0 and 1.
 _GOLDEN_RATIO = 0.618
@@ -42,15 +48,22 @@ def draw(graph: Json) -> None:
     colour = {
         "field": "kind",
         "type": "nominal",
-        "scale": {"domain": [name for name, _ in keys], "range": [value for _, value in keys]},
-        "legend": {"orient": "bottom", "title": None, "symbolOpacity": 1},
+        "scale": {"domain": [tr(name) for name, _ in keys], "range": [value for _, value in keys]},
+        "legend": {"orient": "bottom", "title": None, "symbolOpacity": 1, "columns": _LEGEND_COLUMNS},
     }
     corners = {
         "values": [
             corner for at, train in enumerate(graph["trains"]) for corner in _corners(at, train, graph, rows)
         ]
     }
-    tooltip = [{"field": name} for name in ("Train", "Point", "Arrives", "Leaves", "Path")]
+    titles = {
+        "train": tr("Train"),
+        "point": tr("Point"),
+        "arrives": tr("Arrives"),
+        "leaves": tr("Leaves"),
+        "path": tr("Train path"),
+    }
+    tooltip = [{"field": name, "title": title} for name, title in titles.items()]
     layers = [
         {
             "data": {"values": list(_marks(graph, rows))},
@@ -76,15 +89,19 @@ def draw(graph: Json) -> None:
         },
         {
             "data": {"values": [_number(at, train, graph, rows) for at, train in enumerate(graph["trains"])]},
-            "mark": {"type": "text", "align": "left", "dx": 4, "fontSize": 9, "clip": True},
+            "mark": {"type": "text", "align": "left", "dx": 4, "fontSize": 10, "clip": True},
             "encoding": {"text": {"field": "text"}},
         },
     ]
     chart = {"encoding": {"x": x, "y": y, "color": colour}, "layer": layers}
-    st.vega_lite_chart(chart, width="stretch", height=round(rows[-1]) + 110, alt="Time-distance graph")
+    st.vega_lite_chart(
+        chart, width="stretch", height=round(rows[-1]) + 90 + 10 * len(keys), alt=tr("Time-distance graph")
+    )
     st.caption(
-        "Drag to move in time, and scroll to zoom. Point at a train's stop or at a mark to read it. "
-        "Trains that are not public are drawn only for their undertaking and their managers."
+        tr(
+            "Drag to move in time, and scroll to zoom. Point at a train's stop or at a mark to read it. "
+            "Trains that are not public are drawn only for their undertaking and their managers."
+        )
     )
 
 
@@ -100,34 +117,39 @@ def _rows_px(points: list[Json]) -> list[float]:
 
 
 def _names(points: list[Json], rows: list[float]) -> Json:
-    names = [f"{point['name']}  {point['distance_km']:.1f}" for point in points]
+    names = [f"{point['name']} · {formats.number(point['distance_km'], 1)}" for point in points]
     major_rows = [row for row, point in zip(rows, points, strict=True) if point["major"]]
     major = f"indexof({major_rows}, datum.value) >= 0"
     return {
         "values": rows,
         "labelExpr": f"{json.dumps(names)}[indexof({rows}, datum.value)]",
         "labelOverlap": False,
-        "labelLimit": 220,
-        "labelFontSize": 10,
+        "labelLimit": {"expr": "containerSize()[0] < 600 ? 110 : 240"},
+        "labelFontSize": 11,
         "labelFontWeight": {"condition": {"test": major, "value": 700}, "value": 400},
         "gridColor": {"condition": {"test": major, "value": "#c5ccd6"}, "value": "#eef1f5"},
     }
 
 
 def _style(train: Json) -> tuple[str, str, float]:
-    return _STYLES["proposed" if train["proposed"] else train["group"]]
+    name, colour, width = _STYLES["proposed" if train["proposed"] else train["group"]]
+    return tr(name), colour, width
+
+
+def _label(train: Json) -> str:
+    return tr("Proposed path") if train["proposed"] else translated(train["label"])
 
 
 def _corners(run: int, train: Json, graph: Json, rows: list[float]) -> Iterator[Json]:
     kind, _, width = _style(train)
+    label, passes, traffic_stop = _label(train), tr("passes"), f" ({tr('Traffic stop')})"
     for order, call in enumerate(train["calls"]):
         told = {
-            "Train": train["label"],
-            "Point": graph["points"][call["place"]]["name"]
-            + (" (traffic stop)" if call["traffic_stop"] else ""),
-            "Arrives": clock(call["arrival_s"]) if call["stop"] else "passes",
-            "Leaves": clock(call["departure_s"]),
-            "Path": train["path"],
+            "train": label,
+            "point": graph["points"][call["place"]]["name"] + (traffic_stop if call["traffic_stop"] else ""),
+            "arrives": clock(call["arrival_s"]) if call["stop"] else passes,
+            "leaves": clock(call["departure_s"]),
+            "path": train["path"],
         }
         for later, seconds in enumerate(dict.fromkeys((call["arrival_s"], call["departure_s"]))):
             corner = {"run": run, "order": 2 * order + later, "time": 1000 * seconds}
@@ -144,7 +166,7 @@ def _number(run: int, train: Json, graph: Json, rows: list[float]) -> Json:
         "time": 700 * one["departure_s"] + 300 * other["arrival_s"],
         "row": 0.7 * rows[one["place"]] + 0.3 * rows[other["place"]],
         "kind": _style(train)[0],
-        "text": train["label"],
+        "text": _label(train),
     }
 
 
@@ -156,6 +178,6 @@ def _marks(graph: Json, rows: list[float]) -> Iterator[Json]:
                 "until": 1000 * (mark["end_s"] + 30),
                 "row": rows[mark["first_place"]] - 4,
                 "last_row": rows[mark["last_place"]] + 4,
-                "kind": kind,
-                "text": mark["text"],
+                "kind": tr(kind),
+                "text": translated(plain(mark["text"])),
             }

@@ -3,8 +3,16 @@
 import re
 from collections.abc import Iterable
 
+from rinf_domain.languages.messages import tr
+
 _SECTION_IDS = re.compile(r" on \S+ – \S+ \(line [^)]*\)")
 _UTC_OFFSET = re.compile(r"(?<=\d \d\d:\d\d)[+-]\d\d:\d\d")
+
+
+def place_name(title: str) -> str:
+    """Of a point's or section's title, only the word `line` is translated."""
+    name, bracket, line = title.rpartition(" (line ")
+    return tr("{name} (line {line})", name=name, line=line.removesuffix(")")) if bracket else title
 
 
 def plain(change: str) -> str:

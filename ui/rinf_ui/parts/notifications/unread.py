@@ -4,6 +4,7 @@ from time import monotonic
 
 import streamlit as st
 
+from rinf_domain.languages import formats
 from rinf_ui.client import ProblemError
 from rinf_ui.visitor import api
 
@@ -20,7 +21,7 @@ def counted(title: str) -> str:
         except ProblemError:
             count = 0
         st.session_state["unread"] = monotonic() + _KEPT_S, count
-    return f"{title} ({count:,})" if count else title
+    return f"{title} ({formats.number(count)})" if count else title
 
 
 def forget() -> None:

@@ -1,0 +1,1 @@
+"""The words and the forms of path requests."""
