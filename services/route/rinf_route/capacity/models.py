@@ -100,7 +100,7 @@ class AllocationRound(msgspec.Struct, frozen=True):
     def __str__(self) -> str:
         if self.kind == "change":
             return f"the timetable change of {self.starts}"
-        return f"the {self.kind} round for {self.starts.year + 1}"
+        return f"the {'annual' if self.kind == 'annual' else 'late'} round for {self.starts.year + 1}"
 
 
 class TafOrigin(msgspec.Struct, frozen=True):
@@ -182,10 +182,10 @@ class PathRequest(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def title(self) -> str:
-        kind = "Study" if self.application.study else "Path"
         number = self.number or self.application.train_number
         train = f"train {number}" if number else f"{self.train_kind} train"
-        return f"{kind} {self.id} ({train}, {self.points[0]} – {self.points[-1]})"
+        ends = f"{self.points[0]} – {self.points[-1]}"
+        return f"{'Study' if self.application.study else 'Path'} {self.id} ({train}, {ends})"
 
     def elements(self, manager: str | None = None) -> set[str]:
         """The keys of its sections and points, or of those in one manager's parts."""

@@ -11,20 +11,28 @@ from rinf_route.capacity.models import TRAFFIC_STOP, PathFault, PathRequest
 _MOST_FAULTS = 5
 _MOST_PERIODS = 4
 _OF_APPLICANT = ("create", "change", "submit", "accept", "decline", "withdraw", "give_up")
-_DONE = {
-    "submit": "submitted",
-    "draft": "drafted",
-    "accept": "accepted",
-    "withdraw": "withdrawn",
-    "allocate_round": "allocated",
-    "give_up": "days given up",
+_TITLES = {
+    "create": "{request}: created by {party}",
+    "change": "{request}: changed by {party}",
+    "submit": "{request}: submitted by {party}",
+    "acknowledge": "{request}: acknowledged by {party}",
+    "validate": "{request}: validated by {party}",
+    "draft": "{request}: drafted by {party}",
+    "accept": "{request}: accepted by {party}",
+    "decline": "{request}: declined by {party}",
+    "refuse": "{request}: refused by {party}",
+    "allocate": "{request}: allocated by {party}",
+    "allocate_round": "{request}: allocated by {party}",
+    "withdraw": "{request}: withdrawn by {party}",
+    "give_up": "{request}: days given up by {party}",
+    "replace": "{request}: replaced by {party}",
 }
 
 
 def of_last_step(request: PathRequest, former_managers: Sequence[str] = ()) -> list[Notice]:
     """For everyone but the party that took it."""
     event = request.events[-1]
-    title = f"{request.title}: {_DONE.get(event.step, f'{event.step}d')} by {event.org or 'the operator'}"
+    title = _TITLES[event.step].format(request=request.title, party=event.org or "the operator")
     due = [f"{p.manager} is to answer by {p.answer_due}." for p in request.parts if event.step == "submit"]
     if event.step == "decline":
         due = ["It keeps its place in the queue. Draft it again, or refuse it."]

@@ -79,7 +79,8 @@ def _label(request: PathRequest) -> str:
     if request.round:
         return f"Request in {request.round}"
     if application.emergency:
-        return f"Emergency request ({application.emergency}), handled at once"
+        rescue = application.emergency == "rescue"
+        return f"Emergency request ({'rescue' if rescue else 'replacement'}), handled at once"
     return _LABELS[application.kind]
 
 

@@ -72,14 +72,14 @@ def outside(frame: TimeFrame, calls: Sequence[Call]) -> list[str]:
     """How these times miss the windows."""
     leaves, arrives = calls[0].departure, calls[-1].arrival
     bounds = (
-        ("leaves", leaves, "before", frame.earliest_departure, -1),
-        ("leaves", leaves, "after", frame.latest_departure, 1),
-        ("arrives", arrives, "before", frame.earliest_arrival, -1),
-        ("arrives", arrives, "after", frame.latest_arrival, 1),
+        (leaves, frame.earliest_departure, -1, "The train leaves at {}, before the applicant's limit of {}."),
+        (leaves, frame.latest_departure, 1, "The train leaves at {}, after the applicant's limit of {}."),
+        (arrives, frame.earliest_arrival, -1, "The train arrives at {}, before the applicant's limit of {}."),
+        (arrives, frame.latest_arrival, 1, "The train arrives at {}, after the applicant's limit of {}."),
     )
     return [
-        f"The train {verb} at {time}, {side} the applicant's limit of {bound}."
-        for verb, time, side, bound, sign in bounds
+        sentence.format(time, bound)
+        for time, bound, sign, sentence in bounds
         if bound and sign * (minutes_of(time) - minutes_of(bound)) > 0
     ]
 

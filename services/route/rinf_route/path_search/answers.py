@@ -40,7 +40,9 @@ def short_clock(time: str) -> str:
     """`25:10:00` as `01:10 (+1 day)`. Seconds are shown only where there are any."""
     hours, rest = time.split(":", 1)
     days, hour = divmod(int(hours), 24)
-    return f"{hour:02}:{rest.removesuffix(':00')}" + (f" (+{days} day{'s' * (days > 1)})" if days else "")
+    return f"{hour:02}:{rest.removesuffix(':00')}" + (
+        f" (+{days} {'days' if days > 1 else 'day'})" if days else ""
+    )
 
 
 def duration_words(minutes: float) -> str:

@@ -150,13 +150,18 @@ def _item(train: HitTrain, found: Retimed | None, slot: Slot | None) -> Modified
     planned = {(call.point, call.departure_s) for call in train.path.calls}
     if not found.diverted and planned <= {(call.point, call.departure_s) for call in found.whole.calls}:
         return msgspec.structs.replace(item, outcome="unchanged", text="It keeps its times.", delay_min=0)
-    late = f"{duration_words(found.delay_s / 60)} late" if found.delay_s else "on time"
+    first, last, leaving = slot.calls[0].name, slot.calls[-1].name, short_clock(slot.departure)
+    late, around = duration_words(found.delay_s / 60), found.diverted
+    run = (
+        f"It leaves {first} at {leaving}{', goes round,' if around else ''} and reaches {last} {late} late."
+        if found.delay_s
+        else f"It leaves {first} at {leaving}{', goes round,' if around else ''} and reaches {last} on time."
+    )
     skipped = f" It skips {len(found.skipped)} of its stops." if found.skipped else ""
     return msgspec.structs.replace(
         item,
         outcome="diverted" if found.diverted else "retimed",
-        text=f"It leaves {slot.calls[0].name} at {short_clock(slot.departure)}"
-        f"{', goes round,' * found.diverted} and reaches {slot.calls[-1].name} {late}.{skipped}",
+        text=run + skipped,
         delay_min=found.delay_s / 60,
         skipped_stops=found.skipped,
         calls=slot.calls,

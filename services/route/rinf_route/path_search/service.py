@@ -14,6 +14,7 @@ from rinf_route.path_search.demand import SearchWindow
 from rinf_route.path_search.models import Slot, SlotAnswer, SlotRequest
 from rinf_route.path_search.search import CANDIDATE_ID, FoundPath, SearchResult, search_paths
 from rinf_route.path_search.timed_routes import TimedRoute, reversals, timed_routes
+from rinf_route.routing.answers.headline import counted
 from rinf_route.routing.answers.warnings import warnings
 from rinf_route.running_time.estimate import UNKNOWN_SPEED_KMH, estimate
 from rinf_route.running_time.service import TimingResources
@@ -75,42 +76,43 @@ def find_slot(service: SearchResources, request: SlotRequest, caller: Principal)
 
 
 def _found_words(slot: Slot, window: SearchWindow) -> str:
-    count = slot.traffic_stops
-    stops = f"{count} traffic stop{'s' * (count > 1)}" if count else "no traffic stop"
+    count, first, last = slot.traffic_stops, slot.calls[0], slot.calls[-1]
+    stops = counted(count, "traffic stop") if count else "no traffic stop"
     doubt = " It is free if the train fits at its traffic stops." * any(
         c.fit_known is False for c in slot.calls
     )
     return (
-        f"The {window.goal} free path leaves {slot.calls[0].name} at {short_clock(slot.departure)} "
-        f"and reaches {slot.calls[-1].name} at {short_clock(slot.arrival)}: {slot.length_km:.0f} km in "
-        f"{duration_words(slot.minutes)}, with {stops}{', round a closure' * slot.diverted}.{doubt}"
-    )
+        f"The {'earliest' if window.goal == 'earliest' else 'quickest'} free path leaves {first.name} at "
+        f"{short_clock(slot.departure)} and reaches {last.name} at {short_clock(slot.arrival)}: "
+        f"{slot.length_km:.0f} km in {duration_words(slot.minutes)}, with {stops}"
+        f"{', round a closure' if slot.diverted else ''}."
+    ) + doubt
 
 
 def _none_words(result: SearchResult, window: SearchWindow) -> str:
     first, last = (short_clock(clock(s)) for s in (window.earliest_departure_s, window.latest_departure_s))
+    if result.in_the_way and window.latest_arrival_s:
+        by = short_clock(clock(window.latest_arrival_s))
+        return f"No free path leaves between {first} and {last} and arrives by {by}."
     if result.in_the_way:
-        by = (
-            f" and arrives by {short_clock(clock(window.latest_arrival_s))}"
-            if window.latest_arrival_s
-            else ""
-        )
-        return f"No free path leaves between {first} and {last}{by}."
+        return f"No free path leaves between {first} and {last}."
     needed = duration_words(result.nearest.duration_s / 60)
     return f"No path fits these times: on an empty line, the train needs {needed}."
 
 
 def _to_confirm(route: TimedRoute, path: FoundPath, days: Sequence[DayTraffic]) -> Iterator[str]:
     if route.verdict not in (None, Verdict.COMPATIBLE):
-        yield f"The vehicle's verdict on this route is {route.verdict}. `rinf route` shows why."
+        yield f"The vehicle's verdict on this route is {route.verdict}. The route check shows why."
     for place in reversals(route.plan):
         dwell = duration_words(route.itinerary.stops[place].dwell_s / 60)
         yield f"The train turns back at {route.plan.points[place]}, and has {dwell} or more for that."
     zone = zone_of(path.calls[0].point[:2])
     timed = TimedPath(id=CANDIDATE_ID, days=RunningDays.of(day.day for day in days), calls=path.calls)
     for day in (day for day in timed.days if crosses_a_change(timed, day, zone)):
-        effect = "is an hour late from then on" if late_run(timed, day) else "must wait for an hour"
-        yield f"The clocks change during the run of {day}, so the train {effect}."
+        yield (
+            f"The clocks change during the run of {day}, so the train "
+            f"{'is an hour late from then on' if late_run(timed, day) else 'must wait for an hour'}."
+        )
     span, last = timetable_days(days[0]), days[-1].day + timedelta(path.calls[-1].arrival_s // DAY_S)
     if span and (days[0].day < span[0] or last > span[1]):
         yield f"The timetable has trains only from {span[0]} to {span[1]}. Other days are not checked."
@@ -136,7 +138,7 @@ def _assumptions(service: SearchResources, route: TimedRoute, traffic: DayTraffi
     timed, ids = estimate(route.course, route.run, service.profiles), route.itinerary.points
     yield from timed.assumptions
     if gaps := timed.missing_speeds:
-        where = gaps[0].name + f" and {len(gaps) - 1} more" * (len(gaps) > 1)
+        where = f"{gaps[0].name} and {len(gaps) - 1} more" if len(gaps) > 1 else gaps[0].name
         length_km = sum(gap.length_km for gap in gaps)
         yield f"No speed is given for {length_km:.1f} km ({where}); {UNKNOWN_SPEED_KMH} km/h is assumed."
     yield from (f"Counted for every path: {restriction.words}" for restriction in timed.restrictions)

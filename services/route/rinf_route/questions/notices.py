@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from rinf_contracts.watches import Notice, Side
 from rinf_route.questions.models import Question, QuestionView
+from rinf_route.routing.answers.headline import counted
 
 _MOST_LISTED = 20
 
@@ -15,8 +16,9 @@ def of_asking(sent: Sequence[QuestionView], message: str) -> list[Notice]:
     notices = []
     for manager in dict.fromkeys(view.manager for view in sent):
         own = [view for view in sent if view.manager == manager]
-        first, verb = own[0], "disputes" if own[0].kind == "dispute" else "asks for"
-        title = f"An undertaking {verb} {first.name if len(own) == 1 else f'{len(own)} values'}"
+        first = own[0]
+        what = first.name if len(own) == 1 else counted(len(own), "value")
+        title = f"An undertaking {'disputes' if first.kind == 'dispute' else 'asks for'} {what}"
         text = _listed([f"{view.name} ({view.parameter}), {_extent(view)} [{view.id}]." for view in own])
         text += f"\nIts message: {message}" if message else ""
         notices.append(_notice(manager, "question", first.id, len(first.messages), title, text))
@@ -27,9 +29,11 @@ def of_step(question: Question, view: QuestionView) -> Notice:
     """For the side that did not take it."""
     last = question.messages[-1]
     by_manager = last.side == "manager"
-    done = {"decline": "has declined", "withdraw": "has withdrawn"}.get(last.step, "has replied to")
     who = _capitalised(view.manager_name) if by_manager else "An undertaking"
-    title = f"{who} {done} the question {question.id} about {view.name}"
+    title = {
+        "decline": f"{who} has declined the question {question.id} about {view.name}",
+        "withdraw": f"{who} has withdrawn the question {question.id} about {view.name}",
+    }.get(last.step, f"{who} has replied to the question {question.id} about {view.name}")
     told = question.org if by_manager else question.manager
     side: Side = "undertaking" if by_manager else "manager"
     return replace(
@@ -56,7 +60,7 @@ def of_verdict(org: str, route_id: str, revision: int, title: str, text: str) ->
 def _extent(view: QuestionView) -> str:
     if view.open_km:
         return f"on {view.open_km:,.1f} km"
-    return f"at {view.open_count} place{'' if view.open_count == 1 else 's'}"
+    return f"at {view.open_count} {'place' if view.open_count == 1 else 'places'}"
 
 
 def _listed(lines: Sequence[str]) -> str:

@@ -12,7 +12,12 @@ from rinf_route.running_time.simulation import GRAVITY_M_S2, KMH, Forces
 
 Method = Literal["physics", "estimate"]
 
-_FIGURES = {"length_m": "m", "acceleration_m_s2": "m/s²", "braking_m_s2": "m/s²", "max_speed_kmh": "km/h"}
+_FIGURES = {
+    "length_m": "length {:g} m",
+    "acceleration_m_s2": "acceleration {:g} m/s²",
+    "braking_m_s2": "braking {:g} m/s²",
+    "max_speed_kmh": "top speed {:g} km/h",
+}
 # Cautious figures for what a vehicle does not state, in the order above.
 _TYPICAL: dict[TrainType, tuple[float, ...]] = {
     "freight": (600, 0.15, 0.3, 100),
@@ -90,8 +95,8 @@ def model_of(vehicle: Vehicle | None, train_type: TrainType, load: TrainLoad) ->
     top_kmh = min(filter(None, (top_kmh, *_top_speeds_kmh(consist, load))))
     taken = dict(zip(_FIGURES, (length_m, up, down, top_kmh), strict=True))
     assumed = [
-        f"`{name}` {taken[name]:g} {unit}"
-        for name, unit in _FIGURES.items()
+        wording.format(taken[name])
+        for name, wording in _FIGURES.items()
         if not stated[name] and taken[name] < math.inf
     ]
     notes = [f"Not stated for the train, and taken as: {', '.join(assumed)}."] if assumed else []
@@ -179,10 +184,10 @@ def _has_effort(vehicle: Vehicle) -> bool:
 def _lacking(consist: _Consist, load: TrainLoad) -> str | None:
     """Why the forces cannot be worked out."""
     if not consist.working or not all(_has_effort(one.vehicle) for one in consist.working):
-        return "the traction is not described (`tractive_effort_kn`, or `power_kw` and `starting_effort_kn`)"
+        return "the traction is not described by a tractive effort curve, or by power and starting effort"
     for one in consist.members:
         if not one.vehicle.mass_t and (one in consist.working or not load.trailing_mass_t):
-            return f"{one.vehicle.name or 'a vehicle'} has no `mass_t`"
+            return f"the mass of {one.vehicle.name or 'a vehicle'} is not given"
     if consist.lacks_load and load.trailing_mass_t is None:
         return "the load behind the locomotive is not given"
     return None

@@ -51,28 +51,36 @@ def conflict_view(
 
 def _text(conflict: PathConflict, trains: Sequence[str], network: TrackNetwork) -> str:
     who = " and ".join(filter(None, (", ".join(trains[:-1]), trains[-1])))
-    needed = f"{conflict.needed_s} s are {'assumed to be ' * conflict.assumed}needed"
-    on_segment = len(conflict.points) == 2
+    needed = f"{conflict.needed_s} s are {'assumed to be ' if conflict.assumed else ''}needed"
+    on_segment, opposing = len(conflict.points) == 2, conflict.kind == "opposing"
     tracks = network.segments[ends_between(*conflict.points)].tracks if on_segment else 0
     if conflict.kind == "closure":
         text = f"{who} has no open track"
     elif conflict.kind == "track_too_short":
         text = f"{who} is too long to stop here"
+    elif conflict.kind == "no_free_track" and conflict.margin_only:
+        text = f"There are too few tracks for {who}: {needed} before a track is used again"
     elif conflict.kind == "no_free_track":
-        text = f"there are too few tracks for {who}"
-        text += f": {needed} before a track is used again" if conflict.margin_only else " at once"
+        text = f"There are too few tracks for {who} at once"
     elif conflict.margin_only and conflict.kind == "overtaking":
         text = f"{who} change their order outside a station, and the headways leave no track to spare"
+    elif conflict.margin_only and conflict.gap_s is None:
+        text = (
+            f"{who} {'use one track in opposite directions' if opposing else 'follow each other'} "
+            f"too closely; {needed}"
+        )
     elif conflict.margin_only:
-        way = "use one track in opposite directions" if conflict.kind == "opposing" else "follow each other"
-        gap = "too closely" if conflict.gap_s is None else f"{conflict.gap_s} s apart"
-        text = f"{who} {way} {gap}; {needed}"
-    elif conflict.kind == "opposing":
+        text = (
+            f"{who} {'use one track in opposite directions' if opposing else 'follow each other'} "
+            f"{conflict.gap_s} s apart; {needed}"
+        )
+    elif opposing:
         text = f"{who} run towards each other on one track"
     else:
-        what = "change their order" if conflict.kind == "overtaking" else "run at the same moment"
-        text = f"{who} {what} outside a station"
-        text += ", so one needs the track of the opposite direction" if tracks > 1 else ""
+        text = (
+            f"{who} {'change their order' if conflict.kind == 'overtaking' else 'run at the same moment'} "
+            f"outside a station{', so one needs the track of the opposite direction' if tracks > 1 else ''}"
+        )
     text = f"{text[0].upper()}{text[1:]}."
     if conflict.closure:
         text += f" {conflict.closure.words}."
@@ -124,9 +132,10 @@ def clock_notes(paths: Sequence[TimedPath], days: Iterable[date]) -> Iterator[st
             and crosses_a_change(path, day - timedelta(before), zones[path.calls[0].point[:2]])
         }
         if hit:
-            way, effect = ("forward", "run an hour late") if shift_s > 0 else ("back", "wait for an hour")
-            more = f" and {len(hit) - _TRAINS_NAMED} more" if len(hit) > _TRAINS_NAMED else ""
+            trains = ", ".join(sorted(hit)[:_TRAINS_NAMED])
+            trains = f"{trains} and {len(hit) - _TRAINS_NAMED} more" if len(hit) > _TRAINS_NAMED else trains
             yield (
-                f"The clocks go {way} on {day}, so these trains {effect}: "
-                f"{', '.join(sorted(hit)[:_TRAINS_NAMED])}{more}. Conflicts allow for that."
-            )
+                f"The clocks go forward on {day}, so these trains run an hour late: {trains}."
+                if shift_s > 0
+                else f"The clocks go back on {day}, so these trains wait for an hour: {trains}."
+            ) + " Conflicts allow for that."

@@ -27,7 +27,8 @@ def too_long(
         for noun, longest_m in offered.items():
             if longest_m and length_m > longest_m:
                 text = (
-                    f"The longest {noun} at {point} has {longest_m:g} m usable, and the train {length_m:g} m"
+                    f"The longest {'track' if noun == 'track' else 'platform'} at {point} has "
+                    f"{longest_m:g} m usable, and the train {length_m:g} m"
                 )
                 yield point_key(point.id), text
 
