@@ -261,9 +261,6 @@ def _modified() -> None:
 
 def _proposals(found: Json) -> None:
     items = found["items"]
-    if not found["total"]:
-        alert("good", tr("It hits no train."))
-        return
     said = [
         tr("Trains that it hits: {count}.", count=formats.number(found["total"])),
         tr_n("The first {n} is shown.", "The first {n} are shown.", len(items))
@@ -275,7 +272,7 @@ def _proposals(found: Json) -> None:
         (translated(one["train"]), tr(_OUTCOMES[one["outcome"]]), translated(one["text"])) for one in items
     ]
     write(
-        table((tr("Train"), tr("Proposal"), tr("What happens")), rows),
+        table((tr("Train"), tr("Proposal"), tr("What happens")), rows) if rows else None,
         bullets(map(translated, found["to_confirm"])),
         *(
             folded(tr("Times of {train}", train=one["train"]), _times(one["calls"]))
