@@ -19,6 +19,8 @@ NETWORK_KINDS = (POINT, SECTION)
 MAX_KEY_BYTES = 1500
 # No length, kilometre or coordinate comes near this, and sums of smaller numbers cannot overflow.
 _LARGEST_NUMBER = 1e12
+# How a user writes a section's id.
+SECTION_FORM = "LINE|START|END"
 
 
 class SectionId(NamedTuple):

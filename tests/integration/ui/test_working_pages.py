@@ -294,7 +294,7 @@ def test_an_admin_names_a_newcomer_and_the_owner_agrees_to_its_connection_and_ta
     app = press(app, "Agree")
     assert register.get("/v1/search", dataset="CZ-0099")["total"] == 1
     press(
-        fill(app, "selectbox", "Section or point", f"section:X|{station}|CZ99001 of CZ-0099"),
+        fill(app, "selectbox", "Section or point", f"CZ-0099/section:X|{station}|CZ99001"),
         "Withdraw the agreement",
     )
     assert register.get("/v1/search", dataset="CZ-0099")["total"] == 0

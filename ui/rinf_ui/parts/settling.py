@@ -6,7 +6,7 @@ from typing import Literal
 import streamlit as st
 
 from rinf_domain.languages import formats
-from rinf_domain.languages.messages import tr
+from rinf_domain.languages.messages import marked, tr
 from rinf_domain.languages.sentences import translated
 from rinf_ui import words
 from rinf_ui.client import Json, segment
@@ -15,7 +15,7 @@ from rinf_ui.parts import changes
 from rinf_ui.visitor import api
 
 _MOST_LISTED = 20
-_ALL_TRACKS = "All tracks"
+_ALL_TRACKS = marked("All tracks")
 Collected = Literal["restrictions", "lineside"]
 
 

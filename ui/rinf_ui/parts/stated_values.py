@@ -7,7 +7,7 @@ import streamlit as st
 
 from rinf_domain.languages.messages import marked, tr
 from rinf_domain.languages.sentences import translated
-from rinf_domain.register.elements import SectionId
+from rinf_domain.register.elements import SECTION_FORM, SectionId
 from rinf_ui import links, words
 from rinf_ui.client import Json, ProblemError, given
 from rinf_ui.markup import muted, tag, write
@@ -19,7 +19,6 @@ _SCOPES = {
     "section": marked("A section"),
     "point": marked("A point"),
 }
-SECTION_FORM = "LINE|START|END"
 MARKS = {"values": marked("A value"), "not_applicable": marked("There is none")}
 
 

@@ -117,7 +117,7 @@ def show() -> None:
     ]
     write(table((tr("Section or point"), tr("Declared by"), tr("Status"), tr("Waits for")), rows))
     lists.pager(page)
-    if open_to_me := {f"{c['element']} of {c['dataset']}": c for c in page["items"] if _actions(c)}:
+    if open_to_me := {f"{c['dataset']}/{c['element']}": c for c in page["items"] if _actions(c)}:
         write(tag("h3", tr("Decide")))
         labels = {
             key: f"{names.element(c['element'])} · {id_of(c['element'])} · {c['dataset']}"

@@ -64,7 +64,7 @@ def show() -> None:
 def _targets(content: Json) -> Iterator[EditTarget]:
     tracks = [part for part in content["parts"] if part["place"].endswith("_track")]
     if len(tracks) > 1:
-        yield EditTarget("All tracks", tr("All tracks"), {}, tracks)
+        yield EditTarget(marked("All tracks"), tr("All tracks"), {}, tracks)
 
     def below(owner: Json, above: Json) -> Iterator[EditTarget]:
         for part in owner["parts"]:
@@ -77,8 +77,8 @@ def _targets(content: Json) -> Iterator[EditTarget]:
             yield from below(part, address)
 
     yield from below(content, {})
-    itself = tr("The section itself") if content["place"] == "section" else tr("The point itself")
-    yield EditTarget(f"The {content['place']} itself", itself, {}, [content])
+    itself = marked("The section itself") if content["place"] == "section" else marked("The point itself")
+    yield EditTarget(itself, tr(itself), {}, [content])
 
 
 def _form(content: Json, moment: time.Moment) -> Json | None:
@@ -99,7 +99,7 @@ def _form(content: Json, moment: time.Moment) -> Json | None:
     held = [
         v for part in target.parts for p in part["parameters"] if p["number"] == number for v in p["values"]
     ]
-    now = "; ".join(dict.fromkeys(translated(value["text"]) for value in held)) or tr("not given")
+    now = "; ".join(dict.fromkeys(catalogue.value_text(number, value) for value in held)) or tr("not given")
     write(muted(tr("Value on {day}:", day=formats.day(moment.on))), " ", tag("b", now))
     sets = list(dict.fromkeys(value["set"] for value in held if value.get("set")))
     set_name = st.selectbox(tr("Set of values"), sets) if len(sets) > 1 else None

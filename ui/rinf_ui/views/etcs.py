@@ -5,6 +5,7 @@ from collections import defaultdict
 import streamlit as st
 
 from rinf_domain.languages import formats
+from rinf_domain.languages.current import language
 from rinf_domain.languages.messages import marked, tr, tr_n
 from rinf_domain.languages.sentences import translated
 from rinf_ui import links
@@ -62,7 +63,9 @@ def show() -> None:
     _summary(report, findings)
     with st.container(horizontal=True):
         name = lists.file_name("pdf", "etcs-check", own["line"], moment.on)
-        lists.download(tr("This line's report (PDF)"), name, "/v1/etcs/check/pdf", own)
+        lists.download(
+            tr("This line's report (PDF)"), name, "/v1/etcs/check/pdf", own, {"language": language()}
+        )
         name = lists.file_name("xlsx", "balises", own["line"], moment.on)
         lists.download(tr("Its balise list (Excel)"), name, "/v1/etcs/balises", own)
     design_diagram.draw(report["diagrams"][diagram], faults)

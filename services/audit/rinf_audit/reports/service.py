@@ -14,7 +14,7 @@ from rinf_domain.errors import LimitError, NotFoundError
 from rinf_domain.events.derivation import differences_on, events_between
 from rinf_domain.query.names import Names, UnknownPointError
 from rinf_domain.register.differences import Difference, Effect
-from rinf_domain.register.elements import POINT, SECTION, SectionId, point_key, section_key
+from rinf_domain.register.elements import POINT, SECTION, SECTION_FORM, SectionId, point_key, section_key
 from rinf_domain.register.nodes import Node
 from rinf_domain.register.packing import Pack, unpack_records
 from rinf_domain.register.readings import PartView, part_view, title
@@ -129,7 +129,7 @@ class TimeTravel:
                 return key
         raise NotFoundError(
             f"{self._dataset or 'The register'} has never held {element!r}. "
-            "Give a point's name or unique OP ID, or a section as LINE|START|END."
+            f"Give a point's name or unique OP ID, or a section as {SECTION_FORM}."
         )
 
     def _named(self, name: str) -> Iterator[str]:

@@ -22,7 +22,14 @@ from rinf_domain.operations.documents import (
 )
 from rinf_domain.register.datasets import manager_of
 from rinf_domain.register.edits import Remove
-from rinf_domain.register.elements import NETWORK_KINDS, SectionId, kind_of, point_key, section_key
+from rinf_domain.register.elements import (
+    NETWORK_KINDS,
+    SECTION_FORM,
+    SectionId,
+    kind_of,
+    point_key,
+    section_key,
+)
 from rinf_domain.register.record_time import AsOf
 from rinf_domain.register.records import Record
 from rinf_domain.register.snapshot import Snapshot
@@ -204,7 +211,7 @@ def _element(given: Description) -> str | None:
         return None if given.point is None else point_key(given.point.removeprefix("point:"))
     if section := SectionId.parse(given.section.removeprefix("section:")):
         return section_key(*section)
-    raise InvalidRequestError(f"{given.section!r} is not a section. Write it as 'LINE|START|END'.")
+    raise InvalidRequestError(f"{given.section!r} is not a section. Write it as '{SECTION_FORM}'.")
 
 
 def _key(element: str) -> str:
