@@ -97,8 +97,9 @@ class _SentenceReader:
 
     def read(self, text: str, *, opening: bool = False, level: int = 0) -> _Reading:
         """An `opening` text begins a sentence. It is parted only at the breaks from `level` on."""
+        self._step()
         if (key := (text, opening, level)) not in self._known:
-            self._step(1 + len(text) // 40)
+            self._step(len(text) // 20)
             self._depth += 1
             self._known[key] = self._best(text, opening, level)
             self._depth -= 1

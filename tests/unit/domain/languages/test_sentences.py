@@ -188,7 +188,7 @@ def test_the_work_on_confusing_text_is_bounded(piece, monkeypatch):
     )
     text = piece * (5000 // len(piece)) + "the end"
     assert german(text).endswith("the end")
-    assert calls["read"] < 25_000
+    assert calls["read"] <= 12_001
 
 
 @pytest.mark.parametrize("code", TRANSLATED)
