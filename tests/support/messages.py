@@ -211,7 +211,8 @@ _NOT_SHOWN = (
     "routing/network/points.py",
 )  # fmt: skip
 _NAME = re.compile(
-    r"^[\w.]*(?:(?<![a-z])(?:point|line|id|dataset|note|from_name|to_name)|(?<!pair\.)\btrack|\bpoints\[\w+\]"
+    r"^(?!theme)[\w.]*"
+    r"(?:(?<![a-z])(?:point|line|id|dataset|note|from_name|to_name)|(?<!pair\.)\btrack|\bpoints\[\w+\]"
     r"|\.point\(\w+\)|(?:\bid|section)\.(?:start|end)|(?:point|vehicle|train|organisation|signal)\.name)$"
 )
 _LABEL_IN_WORDS = re.compile(r"(?<![\w-])(?!km|mm)[A-Za-z][a-z]{2,}\b")

@@ -43,7 +43,7 @@ _NOUN_AND_ID = re.compile(r"([A-Za-z][a-z]+(?: [a-z]+){0,3}) ([A-Z]*\d\S*|[A-Z]{
 _BREAKS = tuple(
     map(re.compile, (r"\n|(?<=[.!?]) (?=[A-Z0-9`])", r"; | \| ", ": ", ", (?:and |or )?| and | or | \\+ "))
 )
-_HARD_BREAKS = 2
+_HARD_BREAKS, _LIST_BREAK = 2, 3
 _FIRST_MASK = 0xF0000
 
 
@@ -226,23 +226,28 @@ class _SentenceReader:
         self, text: str, breaks: list[list[re.Match[str]]], opening: bool, kinds: range
     ) -> Iterator[_Reading]:
         for kind in kinds:
-            if breaks[kind] and (reading := self._parted(text, breaks[kind], opening, kind)):
-                yield reading
+            # An item may have commas of its own, and what stands before the first may make sense alone.
+            for longest_first in (False, True) if kind == _LIST_BREAK else (False,):
+                if breaks[kind] and (
+                    reading := self._parted(text, breaks[kind], opening, kind, longest_first)
+                ):
+                    yield reading
+                    break
 
-    def _parted(self, text: str, gaps: list[re.Match[str]], opening: bool, kind: int) -> _Reading | None:
+    def _parted(
+        self, text: str, gaps: list[re.Match[str]], opening: bool, kind: int, longest_first: bool
+    ) -> _Reading | None:
         """Part by part. A name such as `Praha hl. n.` has a break inside, so neighbours may be one part."""
         starts, ends = [0, *(gap.end() for gap in gaps)], [*(gap.start() for gap in gaps), len(text)]
         result, english, first = "", 0, 0
         while first < len(starts):
             begins = kind == 0 or (opening and first == 0)
-            last, part = first, self.read(text[starts[first] : ends[first]], opening=begins, level=kind + 1)
-            furthest = min(first + _MOST_PARTS_JOINED, len(starts) - (first == 0))
-            for further in range(first + 1, furthest) if part.english_words else ():
-                longer = self.read(text[starts[first] : ends[further]], opening=begins, level=kind + 1)
-                if not longer.english_words:
-                    last, part = further, longer
+            lasts = range(first, min(first + _MOST_PARTS_JOINED, len(starts) - (first == 0)))
+            for last in (*(reversed(lasts) if longest_first else lasts), first):
+                part = self.read(text[starts[first] : ends[last]], opening=begins, level=kind + 1)
+                if not part.english_words:
                     break
-            if part.english_words and kind == len(_BREAKS) - 1:
+            if part.english_words and kind == _LIST_BREAK:
                 return None
             result = _joined(result, gaps[first - 1][0], part.text) if first else part.text
             english, first = english + part.english_words, last + 1
@@ -256,7 +261,7 @@ class _SentenceReader:
             yield self._before(text, len(text) - 1, opening, level)
         elif text.endswith((")", "]")) and len(text) - 1 in enclosed:
             bracket = next(at for at in range(len(text) - 1, -1, -1) if at not in enclosed)
-            if head := text[:bracket].rstrip():
+            if (head := text[:bracket].rstrip()) and not _POINT.fullmatch(text.rpartition(", ")[2]):
                 yield self._before(text, len(head), opening, level)
         elif (named := _NOUN_AND_ID.fullmatch(text)) and (noun := self._fixed(named[1], opening)):
             yield _Reading(f"{noun} {named[2]}", 0)

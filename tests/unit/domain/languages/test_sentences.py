@@ -52,6 +52,14 @@ def test_english_is_not_touched():
             "There is a route of 1,234.5 km. No vehicle was checked.",
             "Es gibt einen Laufweg von 1 234,5 km. Kein Fahrzeug wurde geprüft.",
         ),
+        (
+            "1 raised, 0 m apart, at 230 km/h, 2 raised, 35 m apart, at 160 km/h [DC 3kV]",
+            "1 gehoben, Abstand 0 m, bei 230 km/h, 2 gehoben, Abstand 35 m, bei 160 km/h [DC 3kV]",
+        ),
+        (
+            "Parameter 1.1.1.1.2.5. The highest value, where there are several.",
+            "Parameter 1.1.1.1.2.5. Bei mehreren Werten der höchste.",
+        ),
         ("Tunnel T1", "Tunnel T1"),
         ("Siding 4a", "Nebengleis 4a"),
     ],
@@ -90,6 +98,7 @@ def test_a_count_takes_its_plural(code, expected):
         ("The vehicle is ruled out at Technical change by load.", "Ort: Technical change."),
         ("Closure on Courbe de Jurbise", "Sperrung: Courbe de Jurbise"),
         ("Closure on hranica BA - TT", "Sperrung: hranica BA - TT"),
+        ("Did you mean: Brno (CZ2), Link (CZ3)?", "Brno (CZ2), Link (CZ3)?"),
         ("track 1.2", "Gleis 1.2"),
         ("system version 2.0, 2.1", " 2.0, 2.1"),
         ("A – B (line 100.1) is declared with a length of 0 km.", "(Strecke 100.1)"),
