@@ -51,7 +51,7 @@ DC_ONLY = Vehicle(
     line_category="C2",
 )
 PRAHA, KOSICE = "CZ57076", "SK136002"
-FIRST_COLD_ROUTE = "`rinf route`, the first after an import: it copies the revisions and stores the extracts"
+FIRST_COLD_ROUTE = "`rinf route`, the first after an import, which stored the extracts; no verdict is cached"
 LATER_COLD_ROUTE = "`rinf route` from a cold process, with the stored extracts; no verdict is cached"
 _SCIPY = "scipy's bare search, no vehicle"
 _FROM_NOTHING = "building the graph from nothing"
@@ -182,8 +182,6 @@ def _cold(folder: Path, vehicle_file: Path, czech_xml: Path) -> Iterator[Figure]
 
 def cold_routes(folder: Path, origin: str, destination: str, vehicle_file: Path) -> tuple[Run, Run]:
     """The first command on a data folder that has seen only `rinf import`, and the median of three more."""
-    if (folder / "cache").exists() or (folder / "route.db").exists():
-        raise RuntimeError("The route service has already opened this folder.")
     question = "route", origin, destination, "--vehicle", vehicle_file, "--on", DAY
     first, *later = (run_rinf(folder, *question) for _ in range(4))
     if any(run.answer != first.answer for run in later):

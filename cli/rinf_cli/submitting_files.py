@@ -1,8 +1,9 @@
 """Submits the files of `rinf import` or `rinf validate` in the order given, and reports on each."""
 
 import hashlib
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
@@ -15,11 +16,14 @@ from rinf_cli.session import operator, session
 from rinf_cli.wiring import System
 from rinf_contracts.messages import Receipt, Status
 from rinf_domain.changes.submission_plan import FILE_WARNINGS
-from rinf_domain.errors import InvalidRequestError, LimitError, UnreadableError
+from rinf_domain.errors import InvalidRequestError, LimitError, RinfError, UnreadableError
 from rinf_ingest.files.examination import FileOptions
 from rinf_ingest.files.stages import ReadElements
 from rinf_ingest.submissions.previews import Preview
 from rinf_registry.revisions.file_plans import FileInputs
+
+if TYPE_CHECKING:
+    from rinf_route.service import RouteService
 
 
 def submit_in_turn(
@@ -69,9 +73,16 @@ def _take(
             stages = ahead.stages(place, progress, while_checking)
             if dry_run:
                 return system.ingest.preview_files(files, operator(), options, slice(limit), progress, stages)
+            # Opened while the reader works. Without a reader, the first route prepares itself.
+            routes = _route_service(system) if stages and system.embedded else None
             pending = system.ingest.submit_files(files, operator(), options, progress, stages)
             ahead.finish(place)
-            return system.decided(pending, operator())
+            receipt = system.decided(pending, operator())
+            if routes and receipt.revision is not None:
+                # The file is in. Whatever is wrong here, the next route says so.
+                with suppress(RinfError):
+                    routes.prepare_one_question(system.registry.records_at_hand)
+            return receipt
     except (UnreadableError, LimitError, InvalidRequestError) as error:
         return Receipt(
             id=error.context.get("id", ""),
@@ -83,6 +94,13 @@ def _take(
             received_at=system.context.now(),
             reason=error.message,
         )
+
+
+def _route_service(system: System) -> "RouteService | None":
+    """A fault of its store must not keep a file out."""
+    with suppress(RinfError):
+        return system.route
+    return None
 
 
 def _inputs(system: System, read: ReadElements, options: FileOptions) -> FileInputs:

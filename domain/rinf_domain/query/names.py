@@ -46,7 +46,7 @@ def _names_of(points: list[Record]) -> list[tuple[str, str]]:
     ]
 
 
-_NAMES = Extract("names", (POINT,), _names_of, list[tuple[str, str]], frozenset({"OPName"}))
+POINT_NAMES = Extract("names", (POINT,), _names_of, list[tuple[str, str]], frozenset({"OPName"}))
 
 
 class Names:
@@ -55,7 +55,7 @@ class Names:
     def __init__(self, snapshot: Snapshot) -> None:
         self._by_id: dict[str, set[str]] = {}
         self._by_name: dict[str, set[str]] = {}
-        for part in snapshot.extracts(_NAMES):
+        for part in snapshot.extracts(POINT_NAMES):
             for point_id, name in part:
                 self._by_id.setdefault(point_id.casefold().replace(" ", ""), set()).add(point_id)
                 self._by_name.setdefault(name, set()).add(point_id)

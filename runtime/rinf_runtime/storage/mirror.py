@@ -2,7 +2,7 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -19,7 +19,7 @@ from rinf_domain.register.nodes import Node
 from rinf_domain.register.packing import Pack, unpack_records
 from rinf_domain.register.record_time import AsOf, parse_as_of
 from rinf_domain.register.records import Record
-from rinf_domain.register.snapshot import RecordId, Snapshot
+from rinf_domain.register.snapshot import Extract, RecordId, Snapshot
 from rinf_runtime.caches import Recent
 from rinf_runtime.storage import mirror_tables
 from rinf_runtime.storage.mirror_tables import headers, latest, packs, revisions, versions
@@ -29,6 +29,8 @@ from rinf_runtime.storage.stored_extracts import StoredExtracts
 
 T = TypeVar("T")
 _PackId = tuple[int, int]
+# A pack's records by key, if they are in memory. It takes the pack's revision and number, and the pack.
+RecordsAtHand = Callable[[int, int, Pack], Mapping[str, Record] | None]
 # Further than this from any snapshot at hand, looking each record up is quicker than reading on.
 _NEAR_REVISIONS = 300
 
@@ -61,7 +63,7 @@ _PACKS = sa.select(packs.c.revision, packs.c.dataset, packs.c.pack).where(
     packs.c.revision.in_(sa.bindparam("revisions", expanding=True)), packs.c.number == sa.bindparam("number")
 )
 _LATEST_PACKS = (
-    sa.select(packs.c.dataset, packs.c.pack)
+    sa.select(packs.c.revision, packs.c.number, packs.c.dataset, packs.c.pack)
     .where(sa.tuple_(packs.c.revision, packs.c.number).in_(sa.select(latest.c.revision, latest.c.pack)))
     .order_by(packs.c.revision, packs.c.number)
 )
@@ -232,7 +234,24 @@ class Mirror:
             # A revision that came meanwhile may have taken the place of a pack that this one needs.
             if mirror_tables.head(connection) != revision:
                 return None
-        return PackedSnapshot(revision, ((dataset, _PACK.decode(pack)) for dataset, pack in rows), extracts)
+        return PackedSnapshot(revision, ((name, _PACK.decode(pack)) for _, _, name, pack in rows), extracts)
+
+    def unpacked(self, revision: int, number: int) -> Mapping[str, Record] | None:
+        """The records of a pack that has been opened lately."""
+        return self._packs.get((revision, number))
+
+    def store_extracts(
+        self, cache_file: Path, wanted: Iterable[Extract[Any]], at_hand: RecordsAtHand
+    ) -> None:
+        """Of the packs whose records are at hand, so that no later command has to unpack them."""
+        with self._store.read() as connection:
+            rows = connection.execute(_LATEST_PACKS).tuples().all()
+        held, known = [], {}
+        for revision, number, dataset, stored in rows:
+            held.append((dataset, pack := _PACK.decode(stored)))
+            if records := at_hand(revision, number, pack):
+                known[dataset, pack.data, pack.keys] = records
+        PackedSnapshot(self.head(), held, StoredExtracts(cache_file)).store_extracts(wanted, known)
 
     def _build(self, revision: int) -> Snapshot:
         near = min(self._snapshots.values(), key=lambda held: abs(held.revision - revision), default=None)

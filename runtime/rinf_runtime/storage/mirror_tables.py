@@ -56,8 +56,10 @@ latest = sa.Table(
 )
 
 HEAD = sa.select(sa.func.coalesce(sa.func.max(revisions.c.number), 0))
-_SET_LATEST = sa.text(
-    "INSERT INTO latest (key, dataset, revision, pack) VALUES (:key, :dataset, :revision, :pack) "
+# A file has thousands of these rows, and SQLAlchemy would take longer over each than the database.
+_ADD_VERSION = "INSERT INTO versions (key, dataset, revision, pack) VALUES (?, ?, ?, ?)"
+_SET_LATEST = (
+    "INSERT INTO latest (key, dataset, revision, pack) VALUES (?, ?, ?, ?) "
     "ON CONFLICT (key, dataset) DO UPDATE SET revision = excluded.revision, pack = excluded.pack"
 )
 
@@ -69,7 +71,8 @@ def head(connection: sa.Connection) -> int:
 
 def insert(connection: sa.Connection, contents: Sequence[RevisionContent]) -> None:
     encode = msgspec.msgpack.encode
-    rows: dict[sa.Table, list[dict[str, object]]] = {revisions: [], headers: [], packs: [], versions: []}
+    rows: dict[sa.Table, list[dict[str, object]]] = {revisions: [], headers: [], packs: []}
+    located: list[tuple[str, str, int, int]] = []
     for content in contents:
         revision = content.revision
         number, dataset = revision.number, revision.dataset
@@ -86,12 +89,16 @@ def insert(connection: sa.Connection, contents: Sequence[RevisionContent]) -> No
             rows[headers].append({**common, "header": encode(content.header)})
         for index, pack in enumerate(content.packs):
             rows[packs].append({**common, "number": index, "pack": encode(pack)})
-            rows[versions].extend({**common, "key": key, "pack": index} for key in pack.keys)
+            located += [(key, dataset, number, index) for key in pack.keys]
     for table, values in rows.items():
         if values:
             connection.execute(table.insert(), values)
-    if newest := {(row["key"], row["dataset"]): row for row in rows[versions]}:
-        connection.execute(_SET_LATEST, list(newest.values()))
+    if located:
+        marker = "?" if connection.dialect.paramstyle == "qmark" else "%s"
+        connection.exec_driver_sql(_ADD_VERSION.replace("?", marker), located)
+        connection.exec_driver_sql(
+            _SET_LATEST.replace("?", marker), list({r[:2]: r for r in located}.values())
+        )
 
 
 def clear(connection: sa.Connection) -> None:

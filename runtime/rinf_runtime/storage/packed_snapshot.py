@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 
@@ -92,6 +92,22 @@ class PackedSnapshot(Snapshot):
 
         for held in self._holding(extract.kinds, dataset):
             yield self._stored.get(extract, held.digest, partial(make, held))
+
+    def store_extracts(
+        self,
+        wanted: Iterable[Extract[Any]],
+        known: Mapping[tuple[str, bytes, tuple[str, ...]], Mapping[str, Record]],
+    ) -> None:
+        """Of the packs whose records are `known`, by dataset, data and keys."""
+
+        def make(extract: Extract[T], held: _HeldPack, records: Mapping[str, Record]) -> T:
+            return extract.make([records[key] for key in held.keys_of(extract.kinds)])
+
+        for extract in wanted:
+            for held in self._holding(extract.kinds, None):
+                if records := known.get((held.dataset, held.pack.data, held.pack.keys)):
+                    self._stored.add(extract, held.digest, partial(make, extract, held, records))
+        self.save_extracts()
 
     def save_extracts(self) -> None:
         self._stored.save(lambda: [held.digest for held in self._packs])

@@ -34,7 +34,7 @@ class StoredExtracts:
 
     def get(self, extract: Extract[T], digest: bytes, make: Callable[[], T]) -> T:
         entries = self._entries.setdefault(digest, {})
-        name = f"{extract.name} {_program_stamp(extract.make.__module__)}"
+        name = _name(extract)
         if name in entries:
             found: T = msgspec.msgpack.decode(entries[name], type=extract.shape)
             return found
@@ -43,6 +43,10 @@ class StoredExtracts:
         made = make()
         entries[name], self._added = msgspec.msgpack.encode(made), True
         return made
+
+    def add(self, extract: Extract[T], digest: bytes, make: Callable[[], T]) -> None:
+        if _name(extract) not in self._entries.get(digest, ()):
+            self.get(extract, digest, make)
 
     def save(self, in_use: Callable[[], Collection[bytes]]) -> None:
         """Keeps the entries with these digests. Where it cannot write, the next command is only slower."""
@@ -57,6 +61,10 @@ class StoredExtracts:
             with tempfile.TemporaryDirectory(suffix=".tmp", dir=self._path.parent) as folder:
                 (new := Path(folder, "new")).write_bytes(content)
                 new.replace(self._path)
+
+
+def _name(extract: Extract[T]) -> str:
+    return f"{extract.name} {_program_stamp(extract.make.__module__)}"
 
 
 @cache

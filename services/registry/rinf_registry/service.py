@@ -1,7 +1,7 @@
 """The registry: the only writer of register data."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,6 +10,8 @@ import msgspec
 import sqlalchemy as sa
 
 from rinf_contracts.messages import Receipt, Submission, Topic
+from rinf_domain.register.packing import Pack
+from rinf_domain.register.records import Record
 from rinf_registry.elements.service import Queries
 from rinf_registry.revisions.decisions import Batch
 from rinf_registry.revisions.event_store import Events, RevisionRecorded
@@ -80,6 +82,15 @@ class RegistryService(Service):
         # Whatever goes wrong will do so again in the file's turn, and is reported then.
         with suppress(Exception):
             self._planned = {inputs: plan_full_file(inputs, self.mirror, self.context.files)}
+
+    def records_at_hand(self, revision: int, number: int, pack: Pack) -> Mapping[str, Record] | None:
+        """Those of a pack that this process has planned ahead, or has opened."""
+        for plan in self._planned.values():
+            for dataset, packs in plan.packs.items():
+                if packs[number : number + 1] == (pack,):
+                    keys = set(pack.keys)
+                    return {record.key: record for record in plan.records[dataset] if record.key in keys}
+        return self.mirror.unpacked(revision, number)
 
     def close(self) -> None:
         if self._events:

@@ -10,7 +10,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import msgspec
 import pytest
+import zstandard
 
 from tests.support.network import point, section, write_file
 from tests.support.system import command, environment, eventually, open_system
@@ -65,6 +67,35 @@ def test_several_files_give_the_revisions_findings_and_errors_of_one_core(tmp_pa
     status, tried = run(tmp_path / "several", "validate", first)
     assert (status, tried) == run(tmp_path / "one", "validate", first, cores=one_core)
     assert tried[0]["changed"] == 1
+
+
+def test_an_import_leaves_the_extracts_that_the_first_route_would_make(tmp_path):
+    files = [national_file(tmp_path / f"{speed}.xml", speed=speed) for speed in ("120", "80")]
+    folder, question = tmp_path / "data", ["route", "CZ0", "CZ1", "--json"]
+    extracts = folder / "cache" / "route-extracts"
+
+    def route():
+        return subprocess.run(
+            command(*question), env=environment(folder), capture_output=True, check=True
+        ).stdout
+
+    def entries():
+        return msgspec.msgpack.decode(zstandard.decompress(extracts.read_bytes()))
+
+    run(folder, "import", *files)
+    left, answer = entries(), route()
+    assert entries() == left
+    assert json.loads(answer)["summary"]["lowest_speed_kmh"] == 80
+    extracts.unlink()
+    assert route() == answer
+    assert entries() and all(made.items() <= left[digest].items() for digest, made in entries().items())
+
+
+def test_a_damaged_store_of_the_route_service_keeps_no_file_out(tmp_path):
+    (folder := tmp_path / "data").mkdir()
+    (folder / "route.db").write_bytes(b"no database" * 100)
+    status, (told,) = run(folder, "import", national_file(tmp_path / "1.xml"))
+    assert (status, told["revision"]) == (0, 1)
 
 
 def state_of(pid):

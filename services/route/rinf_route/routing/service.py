@@ -8,11 +8,14 @@ from typing import Annotated, Protocol, Self
 import msgspec
 
 from rinf_contracts.identity import Principal, Role
+from rinf_domain.query.names import POINT_NAMES
 from rinf_domain.register.record_time import AsOf
 from rinf_domain.register.snapshot import Snapshot
 from rinf_domain.register.validity import Period
 from rinf_route.routing.checks.sections import MAX_EMPTY_LINK_KM
+from rinf_route.routing.network.datasets import PARAMETERS_GIVEN
 from rinf_route.routing.network.filled_mirror import FilledMirror
+from rinf_route.routing.network.sections import SECTION_OUTLINES
 from rinf_route.routing.period_check import PeriodAnswer, check_period
 from rinf_route.routing.planner import Planner
 from rinf_route.routing.plans import RoutePlan
@@ -20,7 +23,10 @@ from rinf_route.routing.reach import ReachAnswer, reach
 from rinf_route.routing.requests import PeriodRequest, ReachRequest, RouteRequest
 from rinf_runtime.service import Context, FollowingService, Resources
 from rinf_runtime.settings import load
+from rinf_runtime.storage.mirror import RecordsAtHand
 from rinf_runtime.storage.schema import Schema
+
+_EXTRACTS_FILE = "cache/route-extracts"
 
 
 class RoutingSettings(msgspec.Struct, frozen=True):
@@ -58,8 +64,14 @@ class RoutingService(FollowingService):
     def for_one_question(self) -> Iterator[None]:
         """For a process that finds one route and ends. It imports and unpacks as little as it can."""
         self.planner.one_off = True
-        with self.mirror.packed(self.context.folder / "cache" / "route-extracts"):
+        with self.mirror.packed(self.context.folder / _EXTRACTS_FILE):
             yield
+
+    def prepare_one_question(self, at_hand: RecordsAtHand) -> None:
+        """For a process that has the latest records in memory: it spares the next one unpacking them."""
+        self.catch_up()
+        wanted = (POINT_NAMES, SECTION_OUTLINES, PARAMETERS_GIVEN)
+        self.mirror.store_extracts(self.context.folder / _EXTRACTS_FILE, wanted, at_hand)
 
     def snapshot(self, as_of: AsOf = None) -> Snapshot:
         if self.context.catch_up_before_routes:

@@ -70,14 +70,16 @@ def _given_in(elements: tuple[Node, ...]) -> frozenset[str]:
     return network_use(None, elements).given
 
 
-_GIVEN = Extract("given", tuple(NETWORK_KINDS), _given_by_period, list[tuple[Period, frozenset[str]]])
+PARAMETERS_GIVEN = Extract(
+    "given", tuple(NETWORK_KINDS), _given_by_period, list[tuple[Period, frozenset[str]]]
+)
 
 
 def _steps(snapshot: Snapshot, dataset: str) -> _Steps:
     known = _known.get(snapshot) or _known.setdefault(snapshot, {})
     if dataset not in known:
         periods: defaultdict[str, set[Period]] = defaultdict(set)
-        for period, xml_ids in chain.from_iterable(snapshot.extracts(_GIVEN, dataset)):
+        for period, xml_ids in chain.from_iterable(snapshot.extracts(PARAMETERS_GIVEN, dataset)):
             for xml_id in xml_ids:
                 periods[xml_id].add(period)
         days = {xml_id: merged(given) for xml_id, given in periods.items()}
