@@ -103,6 +103,13 @@ def gives_nothing(track: Node) -> bool:
 
 
 @lru_cache(_MOST_REMEMBERED)
+def needs_kilometres(track: Node) -> bool:
+    """Whether a rule may ask which way the kilometres run. Only a profile with a clear sense raises that."""
+    profile = readings_of(track)["ILL_GradProfile"]
+    return profile.slopes.sense_is_clear or any(entry.further for entry in profile.entries)
+
+
+@lru_cache(_MOST_REMEMBERED)
 def running_track_values(
     track: Node, forward: bool, gauge_mm: int | None, etcs_out: bool, kilometres_rise: bool | None
 ) -> tuple[PartValues, tuple[NamedValues, ...]]:

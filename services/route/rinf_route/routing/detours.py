@@ -9,13 +9,13 @@ _NAMED_ON_THE_WAY = 3
 
 
 def detour_of(plan: RoutePlan, usual_points: Collection[str]) -> Detour | None:
-    if not plan.usable or plan.length_km is None:
+    if not plan.usable or (length_km := plan.length_km) is None:
         return None
-    ids = tuple(point.id for point in plan.points)
+    ids = tuple([point.id for point in plan.points])
     return Detour(
         on=plan.day,
-        length_km=plan.length_km,
-        verdict=plan.verdict and plan.verdict.value,
+        length_km=length_km,
+        verdict=verdict.value if (verdict := plan.verdict) else None,
         via=tuple(str(plan.points[place]) for place in ways_apart(ids, usual_points)),
         points=ids,
     )

@@ -27,7 +27,8 @@ from rinf_route.routing.movements.stages import (
     outcomes_by_point,
 )
 from rinf_route.routing.network.borders import borders_of, is_station
-from rinf_route.routing.network.datasets import facts_periods, with_other_facts
+from rinf_route.routing.network.datasets import facts_periods, take_over_facts, with_other_facts
+from rinf_route.routing.network.network import changed_keys
 from rinf_route.routing.network.points import Point
 from rinf_route.routing.network.restrictions import restrictions_at
 from rinf_route.routing.network.sections import ends_of, periods_of, section_on
@@ -143,6 +144,7 @@ class RouteStatuses:
 
     def after(self, snapshot: Snapshot, elements: frozenset[str]) -> tuple["RouteStatuses", frozenset[str]]:
         """The same at the next revision, and the keys of the stages that may stand differently there."""
+        take_over_facts(self.snapshot, snapshot, changed_keys(self.snapshot, snapshot))
         elements |= judged_with(self.snapshot, snapshot, elements)
         later = RouteStatuses(snapshot, self._judge_for)
         for viewpoint, known in list(self._known.items()):
@@ -153,7 +155,10 @@ class RouteStatuses:
 
     def of(self, viewpoint: Viewpoint, stages: Iterable[AnyStage]) -> list[Timeline]:
         known = self._known.setdefault(viewpoint, {})
-        return [known.get(s) or known.setdefault(s, self._timeline(viewpoint, s)) for s in stages]
+        try:
+            return list(map(known.__getitem__, stages := list(stages)))
+        except KeyError:
+            return [known.get(s) or known.setdefault(s, self._timeline(viewpoint, s)) for s in stages]
 
     def outcomes(self, viewpoint: Viewpoint, stage: AnyStage, day: date) -> Iterable[Outcome]:
         return self._judged(viewpoint, stage, day)[1]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from operator import attrgetter
 from typing import NamedTuple
 
 from rinf_contracts.route_query import RouteQuery
@@ -14,6 +15,8 @@ from rinf_route.routing.network.network import Network
 from rinf_route.routing.network.points import Point
 from rinf_route.routing.point_movement import PointMovement
 from rinf_route.routing.traversal import SectionTraversal, length_of
+
+_verdict, _verdict_of_check = attrgetter("verdict"), attrgetter("check.verdict")
 
 
 class Visit(NamedTuple):
@@ -70,10 +73,11 @@ class RoutePlan:
         """None without a vehicle, and where the register does not join the points at all."""
         if self.vehicle is None or not self.points:
             return self.nearest.verdict if self.nearest else None
-        return worst({p.verdict for p in self.passages} | {visit.check.verdict for visit in self.visits})
+        return worst({*map(_verdict, self.passages), *map(_verdict_of_check, self.visits)})
 
     @property
     def usable(self) -> bool:
         """There is a route, and none of its stops rules the vehicle out."""
-        doubted = self.query.avoid_unknown and self.verdict is Verdict.UNKNOWN
-        return self.found and self.verdict is not Verdict.INCOMPATIBLE and not doubted
+        verdict = self.verdict
+        doubted = self.query.avoid_unknown and verdict is Verdict.UNKNOWN
+        return self.found and verdict is not Verdict.INCOMPATIBLE and not doubted

@@ -18,6 +18,7 @@ from rinf_domain.register.validity import Period
 from rinf_domain.vehicles.models import RANK, Vehicle, Verdict, worst
 from rinf_route.compatibility import Checker
 from rinf_route.compatibility.outcomes import Check, Outcome
+from rinf_route.compatibility.part_values import needs_kilometres
 from rinf_route.routing.checks.points import Activity, PointDeclaration, check_declarations
 from rinf_route.routing.checks.restrictions import restriction_outcome
 from rinf_route.routing.checks.sections import (
@@ -236,7 +237,9 @@ class TrackChooser:
                 etcs_out=bool(met) and any(restriction.kind == "etcs_outage" for restriction in met),
                 network=facts_on(snapshot, offered.dataset, run.day) if snapshot else NetworkUse(state),
             )
-            rising = kilometres_rise(snapshot, offered.node, run.day, offered.name) if snapshot else None
+            rising = None
+            if snapshot and needs_kilometres(track):
+                rising = kilometres_rise(snapshot, offered.node, run.day, offered.name)
             check = judged(track, link=offered.link, kilometres_rise=rising)
             if not check.outcomes and not self._in_station(section, offered):
                 more += (long_link(section.distance_km, self._max_empty_link_km, judged(track)),)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import compress
+from operator import attrgetter, methodcaller
 from typing import NamedTuple
 
 import msgspec
@@ -30,6 +32,8 @@ from rinf_route.routing.fixed_route import (
 )
 from rinf_route.routing.planner import Planner, terms_of
 from rinf_route.routing.plans import RoutePlan
+
+_key, _point_id = attrgetter("key"), methodcaller("removeprefix", f"{POINT}:")
 
 
 class WatchedRoute(msgspec.Struct, frozen=True):
@@ -79,18 +83,19 @@ class Effects:
 
     def shifts(self, course: WatchedRoute) -> list[Shift]:
         """The days on which the route stands differently."""
-        stages = self._stages(course)
-        viewpoint, touched = course.viewpoint, [s for s in stages if s.key in self.touched]
+        viewpoint, touched = course.viewpoint, self._touched_stages(course)
         old, new = self._before.of(viewpoint, touched), self.standings.of(viewpoint, touched)
         if old == new:
             return []
-        rest = set(self.standings.of(viewpoint, [s for s in stages if s.key not in self.touched]))
+        rest = set(
+            self.standings.of(viewpoint, [s for s in self._stages(course) if s.key not in self.touched])
+        )
         return list(_differences(worst_of([*rest, *old]), worst_of([*rest, *new]), self._days(course)))
 
     def on(self, course: WatchedRoute) -> Effect | None:
         if not course.stages:
             return self._on_unjoined(course)
-        keys = tuple(dict.fromkeys(stage.key for stage in course.stages if stage.key in self._step.elements))
+        keys = tuple(dict.fromkeys(filter(self._step.elements.__contains__, map(_key, course.stages))))
         changes, successor = [], None
         for shift in self.shifts(course):
             plan = (
@@ -103,6 +108,10 @@ class Effects:
 
     def _stages(self, course: WatchedRoute) -> Sequence[AnyStage]:
         return with_movement_stages(course.stages, course.query.stops, self._step.before, self._step.after)
+
+    def _touched_stages(self, course: WatchedRoute) -> list[AnyStage]:
+        stages = self._stages(course)
+        return list(compress(stages, map(self.touched.__contains__, map(_key, stages))))
 
     def _days(self, course: WatchedRoute) -> Period:
         if course.query.on:
@@ -117,8 +126,8 @@ class Effects:
     def _change(self, course: WatchedRoute, shift: Shift, plan: RoutePlan | None) -> VerdictChange:
         days, before, after = shift
         standings = self.standings if after > before else self._before
-        touched = (stage for stage in self._stages(course) if stage.key in self.touched)
-        usual = {stage.key.removeprefix(f"{POINT}:") for stage in course.stages} if plan else ()
+        touched = self._touched_stages(course)
+        usual = set(map(_point_id, map(_key, course.stages))) if plan else ()
         return VerdictChange(
             valid_from=days.valid_from,
             valid_to=days.valid_to,
@@ -129,7 +138,7 @@ class Effects:
         )
 
     def _closed_for_good(self, course: WatchedRoute, day: date) -> bool:
-        touched = [stage for stage in self._stages(course) if stage.key in self.touched]
+        touched = self._touched_stages(course)
         since, standing = worst_of(self.standings.of(course.viewpoint, touched))[-1]
         return standing is RouteStatus.CLOSED and since <= day
 

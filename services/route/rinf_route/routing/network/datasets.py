@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from functools import lru_cache
 from itertools import chain
@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 from rinf_domain.catalogue.obligations import NetworkUse
 from rinf_domain.register.datasets import state_of
-from rinf_domain.register.elements import NETWORK_KINDS
+from rinf_domain.register.elements import NETWORK_KINDS, kind_of
 from rinf_domain.register.network_use import network_use
 from rinf_domain.register.nodes import Node
 from rinf_domain.register.records import Record
@@ -21,6 +21,8 @@ from rinf_domain.register.validity import ALWAYS, Period, merged, stretches
 # The facts, each with the day from which it holds. The first day is `date.min`.
 _Steps = tuple[tuple[date, NetworkUse], ...]
 _RECORDS_A_LOT = 128
+# With more changed elements than this, reading their datasets again is quicker.
+_MOST_COMPARED = 200
 _known: WeakKeyDictionary[Snapshot, dict[str, _Steps]] = WeakKeyDictionary()
 
 
@@ -42,18 +44,36 @@ def facts_periods(snapshot: Snapshot, dataset: str) -> list[Period]:
 
 def with_other_facts(before: Snapshot, after: Snapshot, keys: Iterable[str]) -> set[str]:
     """The datasets whose facts differ, where only the elements with these keys do."""
-    suspects = set()
-    for key in keys:
-        for record in after.declarations(key):
-            earlier = before.records.get((record.dataset, key))
-            if record.dataset not in suspects and _given(filter(None, [earlier])) != _given([record]):
-                suspects.add(record.dataset)
+    suspects = _suspects(before, after, keys)
     return {dataset for dataset in suspects if _steps(before, dataset) != _steps(after, dataset)}
 
 
-def _given(records: Iterable[Record]) -> set[tuple[Period, frozenset[str]]]:
-    spans = (span for record in records for span in record.timeline)
-    return {(span.period, network_use(None, (span.node,)).given) for span in spans}
+def take_over_facts(known_of: Snapshot, snapshot: Snapshot, keys: Collection[str]) -> None:
+    """Saves reading whole datasets again. `keys` must be those of all the elements whose records differ."""
+    if known_of is not snapshot and len(keys) <= _MOST_COMPARED and (known := _known.get(known_of)):
+        suspects = _suspects(known_of, snapshot, keys)
+        kept = {dataset: steps for dataset, steps in known.copy().items() if dataset not in suspects}
+        _known.setdefault(snapshot, {}).update(kept)
+
+
+def _suspects(one: Snapshot, other: Snapshot, keys: Iterable[str]) -> set[str]:
+    """The datasets in which one of these elements gives other parameters, or on other days."""
+    suspects: set[str] = set()
+    for key in (key for key in keys if kind_of(key) in NETWORK_KINDS):
+        for dataset in {
+            record.dataset for side in (one, other) for record in side.declarations(key)
+        } - suspects:
+            if _given(one.records.get((dataset, key))) != _given(other.records.get((dataset, key))):
+                suspects.add(dataset)
+    return suspects
+
+
+def _given(record: Record | None) -> dict[str, list[Period]]:
+    periods: defaultdict[str, list[Period]] = defaultdict(list)
+    for period, node, _ in record.timeline if record else ():
+        for xml_id in _given_in((node,)):
+            periods[xml_id].append(period)
+    return {xml_id: merged(given) for xml_id, given in periods.items()}
 
 
 def _given_by_period(records: list[Record]) -> list[tuple[Period, frozenset[str]]]:

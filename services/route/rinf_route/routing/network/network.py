@@ -13,6 +13,7 @@ from rinf_domain.query.names import Names
 from rinf_domain.register.elements import POINT, SECTION, id_of, kind_of, point_key
 from rinf_domain.register.snapshot import Snapshot
 from rinf_domain.register.standings import STANDING
+from rinf_route.routing.network.datasets import take_over_facts
 from rinf_route.routing.network.lineside import limiting_items_on
 from rinf_route.routing.network.points import Point, has_changeover
 from rinf_route.routing.network.restrictions import restrictions_during
@@ -146,6 +147,7 @@ class Network:
     def _inherit(self, base: "Network") -> Iterable[str]:
         """Takes over what still holds, and gives the keys of the sections to read again."""
         revised = changed_keys(base.snapshot, self.snapshot)
+        take_over_facts(base.snapshot, self.snapshot, revised)
         stale = revised | _dated_keys(self.snapshot, base.day, self.day)
         points = {id_of(key) for key in stale if kind_of(key) == POINT}
         self._points = base._points.copy()

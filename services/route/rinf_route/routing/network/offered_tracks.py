@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from rinf_domain.operations.lineside import LinesideItem
 from rinf_domain.operations.restrictions import Restriction
-from rinf_domain.register.elements import on_day, part_id
+from rinf_domain.register.elements import part_id
 from rinf_domain.register.nodes import Node
-from rinf_domain.register.validity import ALWAYS, Period, stretches
+from rinf_domain.register.validity import Period
 from rinf_route.routing.network.datasets import member_state_code
-from rinf_route.routing.network.sections import Section, inner_periods, is_link
+from rinf_route.routing.network.points import parts_on, unchanged_around
+from rinf_route.routing.network.sections import Section, is_link
 from rinf_route.routing.network.track_properties import runs
 
 
@@ -43,9 +44,7 @@ class SectionOffer(NamedTuple):
 @lru_cache(maxsize=65_536)
 def offer_of(section: Section, day: date, forward: bool, any_direction: bool) -> SectionOffer:
     """It reads nothing but its arguments, and a section holds its own restrictions and lineside items."""
-    holds = ALWAYS
-    for _, node in section.declarations:
-        holds = holds.within(_unchanged_around(inner_periods(node), day))
+    holds = unchanged_around((node for _, node in section.declarations), day)
     declarations = [
         [
             [_offered(section, dataset, node, track, forward) for track in namesakes]
@@ -77,7 +76,7 @@ def _tracks(section: Node, day: date, forward: bool | None) -> list[list[Node | 
 
     Tracks with no id cannot be told to be the same.
     """
-    tracks = (on_day(section, day) if inner_periods(section) else section).all("SOLTrack")
+    tracks = parts_on(section, day).all("SOLTrack")
     declared: dict[str | int, list[Node | None]] = {} if tracks else {0: [None]}
     for place, track in enumerate(tracks):
         declared.setdefault(part_id(track) or place, []).append(track)
@@ -87,8 +86,3 @@ def _tracks(section: Node, day: date, forward: bool | None) -> list[list[Node | 
 
 def _any_other_way(tracks: Iterable[Node | None], forward: bool) -> bool:
     return any(track is not None and runs(track, forward=forward) is False for track in tracks)
-
-
-@lru_cache(maxsize=4096)
-def _unchanged_around(periods: frozenset[Period], day: date) -> Period:
-    return next(stretch for stretch in stretches(p for p in periods if not p.empty) if stretch.covers(day))

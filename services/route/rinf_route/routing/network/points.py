@@ -4,14 +4,15 @@ import copy
 import math
 from collections.abc import Collection, Iterable
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from rinf_domain.catalogue.values import applicability
 from rinf_domain.operations.overlays import S
 from rinf_domain.ownership.shared_points import copies_among, datasets_for
-from rinf_domain.register.elements import Position, on_day, part_id, point_key, position
+from rinf_domain.register.elements import Position, on_day, part_id, part_periods, point_key, position
 from rinf_domain.register.nodes import Node
 from rinf_domain.register.snapshot import Snapshot
+from rinf_domain.register.validity import ALWAYS, Period, stretches
 from rinf_domain.text.folding import fold
 
 _EARTH_RADIUS_KM = 6371.0
@@ -46,8 +47,11 @@ class Point:
         """Each declaration with its dataset, without the parts that are not in force."""
         known = self._on_last_day
         if known is None or known[0] != day:
-            known = self._on_last_day = day, [(name, on_day(node, day)) for name, node in self.declarations]
+            known = self._on_last_day = day, [(name, parts_on(node, day)) for name, node in self.declarations]
         return list(known[1])
+
+    def unchanged_around(self, day: date) -> Period:
+        return unchanged_around((node for _, node in self.declarations), day)
 
     def with_only(self, dataset: str, tracks: Collection[str]) -> "Point":
         """As if the dataset declared these tracks and sidings, and no others."""
@@ -88,6 +92,30 @@ class Point:
         for dataset, node in self.declarations:
             by_dataset[dataset] = by_dataset.get(dataset, True) and has_changeover(node)
         return any(by_dataset.values())
+
+
+@lru_cache(maxsize=131_072)
+def inner_periods(element: Node) -> frozenset[Period]:
+    """The dates of the element's tracks, tunnels and platforms."""
+    return frozenset(part_periods(element))
+
+
+def parts_on(element: Node, day: date) -> Node:
+    """The same as `on_day`, and quick where every part is in force."""
+    return element if all(period.covers(day) for period in inner_periods(element)) else on_day(element, day)
+
+
+def unchanged_around(elements: Iterable[Node], day: date) -> Period:
+    """The days on which the same parts of these elements are in force."""
+    days = ALWAYS
+    for element in elements:
+        days = days.within(_stretch_around(inner_periods(element), day))
+    return days
+
+
+@lru_cache(maxsize=4096)
+def _stretch_around(periods: frozenset[Period], day: date) -> Period:
+    return next(stretch for stretch in stretches(p for p in periods if not p.empty) if stretch.covers(day))
 
 
 def has_changeover(point: Node) -> bool:

@@ -13,7 +13,6 @@ from rinf_domain.register.elements import (
     id_of,
     kind_of,
     length_km,
-    part_periods,
     point_key,
     section_id,
 )
@@ -24,6 +23,7 @@ from rinf_domain.register.standings import standing_of
 from rinf_domain.register.validity import Period
 from rinf_route.routing.network.lineside import limiting_items
 from rinf_route.routing.network.points import Point, offset_km
+from rinf_route.routing.network.points import inner_periods as inner_periods
 from rinf_route.routing.network.restrictions import closing, restrictions_at
 
 
@@ -46,7 +46,7 @@ class Section(NamedTuple):
 
     @property
     def datasets(self) -> tuple[str, ...]:
-        return tuple(dataset for dataset, _ in self.declarations)
+        return tuple([dataset for dataset, _ in self.declarations])
 
     @property
     def manager(self) -> str:
@@ -127,12 +127,6 @@ def ends_of(key: str) -> tuple[str, ...]:
 
 def is_link(section: Node) -> bool:
     return section.value("SOLNature") == "20"
-
-
-@lru_cache(maxsize=131_072)
-def inner_periods(element: Node) -> frozenset[Period]:
-    """The dates of the element's tracks, tunnels and platforms."""
-    return frozenset(part_periods(element))
 
 
 def periods_of(record: Record) -> set[Period]:

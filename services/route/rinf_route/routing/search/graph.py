@@ -13,11 +13,13 @@ from itertools import compress, count, filterfalse
 from math import inf
 from typing import TYPE_CHECKING
 
-from rinf_route.compatibility.outcomes import Check
+from rinf_domain.register.validity import Period
 from rinf_route.routing.network.datasets import facts_on, member_state_code
 from rinf_route.routing.network.network import Network
 from rinf_route.routing.network.sections import Section
 from rinf_route.routing.search.layout import GraphLayout
+from rinf_route.routing.search.passed_points import PassedPoints
+from rinf_route.routing.search.passed_points import PointsPassed as PointsPassed
 from rinf_route.routing.search.plain import PlainSearch
 from rinf_route.routing.track_choice import TrackChooser
 from rinf_route.routing.traversal import SectionTraversal
@@ -36,9 +38,6 @@ _SLOW_KMH, _TOP_KMH = 40.0, 600.0
 # A train up to this speed keeps close to it on most lines, so few sections need judging to find its route.
 _STEADY_KMH = 120.0
 
-# The check of a point that the train passes, by the passages before and after it.
-PointsPassed = dict[tuple[SectionTraversal, SectionTraversal], Check]
-
 
 class RoutingGraph:
     def __init__(
@@ -54,7 +53,10 @@ class RoutingGraph:
         self.network, self.judge, self.fastest = network, judge, fastest
         own_kmh = judge.checker.whole.max_speed_kmh if fastest and judge.checker else None
         self._top_kmh = own_kmh if own_kmh and _SLOW_KMH <= own_kmh <= _STEADY_KMH else _TOP_KMH
-        self.points_passed: PointsPassed = {}
+        self._passed: PassedPoints = (
+            PassedPoints(network, base._passed, 4 * len(base._passages)) if base else PassedPoints(network)
+        )
+        self.points_passed = self._passed.checks
         as_wide = [other for other in siblings if other._layout.layers == len(judge.gauges)]
         shaped = base or max(as_wide, key=lambda other: other._topology is not None, default=None)
         self._layout: GraphLayout = _layout(network, len(judge.gauges), shaped._layout if shaped else None)
@@ -64,6 +66,9 @@ class RoutingGraph:
         self._lock = threading.Lock()
         self._compiled: dict[bool, CompiledSearch] = {}
         self._passages: dict[int, SectionTraversal] = {}
+        # Each distinct period for which a passage holds, and each distinct list of a passage's datasets.
+        self._periods: set[Period] = set()
+        self._datasets: set[tuple[str, ...]] = set()
         # Each arc's weight where barriers are impassable, and where they only cost more.
         self._open, self._forced = array("d"), array("d")
         self._rounds = 0
@@ -208,14 +213,15 @@ class RoutingGraph:
         """Takes over what the base has judged, and gives the slots for which that no longer holds."""
         with base._lock:
             self._passages, self._open, self._forced = base._passages.copy(), base._open[:], base._forced[:]
+            periods, self._datasets = base._periods.copy(), base._datasets.copy()
         mine, theirs, day = self.network.held, base.network.held, self.network.day
         stale = set(compress(count(), map(operator.is_not, mine, theirs)))
         stale.update(range(min(len(mine), len(theirs)), len(base._layout.ends)))
-        if day != base.network.day:
+        self._periods = {period for period in periods if period.covers(day)}
+        if self._periods != periods:
             stale.update(arc // self._width for arc, p in self._passages.items() if not p.holds.covers(day))
         if self.judge.checker and (self.network.snapshot, day) != (base.network.snapshot, base.network.day):
-            datasets = {passage.section.datasets for passage in self._passages.values()}
-            other = {names for names in datasets if any(self._reads_anew(name, base) for name in names)}
+            other = {names for names in self._datasets if any(self._reads_anew(name, base) for name in names)}
             judged = self._passages.items() if other else ()
             stale.update(arc // self._width for arc, p in judged if p.section.datasets in other)
         return stale
@@ -300,6 +306,8 @@ class RoutingGraph:
         ) * self._per_km(passage)
         self._open[arc] = inf if passage.barrier else weight
         self._forced[arc] = weight + (weight + 1) * passage.obstruction
+        self._periods.add(passage.holds)
+        self._datasets.add(passage.section.datasets)
         self._passages[arc] = passage
 
 
