@@ -107,6 +107,18 @@ def body(
     if not route.points:
         yield text(in_print(route.notice or ""))
         return
+    named = _with_numbers(own.verdicts)
+    if own.refusal:
+        yield text(
+            tr(
+                "No route is open. These pages show the usual route or, if another has far less in "
+                "its way, that one."
+            ),
+            NOTE,
+        )
+    if report := route.report:
+        yield from _causes(tr("What blocks"), tr("Cause"), report.blocking, named, route)
+        yield Spacer(0, 4 * mm * bool(report.blocking))
     leading = [(None, ()), *((section.verdict, section.coordinates) for section in route.sections)]
     yield sketch(
         [
@@ -115,9 +127,7 @@ def body(
         ],
         credits=route.shape_credits,
     )
-    named = _with_numbers(own.verdicts)
-    if report := route.report:
-        yield from _causes(tr("What blocks"), tr("Cause"), report.blocking, named, route)
+    if report:
         yield from _unknown(report.unknown, named, own.verdicts, route)
         yield from _causes(tr("Conditions"), tr("Condition"), report.conditions, named, route)
         yield from _causes(tr("To confirm"), tr("Condition until then"), report.to_confirm, named, route)

@@ -23,6 +23,7 @@ from reportlab.platypus import (
     LongTable,
     PageTemplate,
     Paragraph,
+    Spacer,
     Table,
 )
 
@@ -48,6 +49,8 @@ MARGIN = 18 * mm
 WIDTH = A4[0] - 2 * MARGIN
 LANDSCAPE_WIDTH = A4[1] - 2 * MARGIN
 _PADDING = 4
+# In place of a cell, which the one to its left then covers.
+COVERED = Spacer(0, 0)
 # Laying out one long table takes time that grows with the square of its length.
 _ROWS_A_TABLE = 400
 # The lines of a cell beyond these go on in further rows, so that a page can break between them.
@@ -157,17 +160,34 @@ def table(
     tables: list[Flowable] = []
     for start in range(0, len(pieces), _ROWS_A_TABLE):
         own = pieces[start : start + _ROWS_A_TABLE]
-        body = [[_cell(value, room) for value, room in zip(row, widths, strict=True)] for row, _ in own]
+        body = [
+            [
+                _cell(value, room, right=at in right)
+                for at, (value, room) in enumerate(zip(row, widths, strict=True))
+            ]
+            for row, _ in own
+        ]
         unruled = [
             ("LINEBELOW", (0, at), (-1, at), 0.8, white) for at, (_, goes_on) in enumerate(own) if goes_on
         ]
         tall = int(any(map(_is_tall, body)))
         tables.append(
             LongTable(
-                [head, *body], widths, style=style + unruled, repeatRows=1, splitInRow=tall, hAlign="LEFT"
+                [head, *body],
+                widths,
+                style=[*style, *unruled, *_spans(body)],
+                repeatRows=1,
+                splitInRow=tall,
+                hAlign="LEFT",
             )
         )
     return tables
+
+
+def _spans(body: Sequence[Sequence[object]]) -> Iterator[tuple[object, ...]]:
+    for line, row in enumerate(body, 1):
+        if covered := [at for at, cell in enumerate(row) if cell is COVERED]:
+            yield "SPAN", (covered[0] - 1, line), (covered[-1], line)
 
 
 def _short_rows(row: Sequence[object]) -> Iterator[Sequence[object]]:
@@ -217,14 +237,14 @@ def qr_code(address: str, side: float) -> Drawing:
     return drawing
 
 
-def _cell(value: object, room: float) -> Any:
+def _cell(value: object, room: float, *, right: bool = False) -> Any:
     if isinstance(value, Flowable):
         return value
     line = printable(value)
     # Plain strings are laid out many times faster than paragraphs.
     if "\n" not in line and stringWidth(line, FONT, CELL.fontSize) <= room - 2 * _PADDING:
         return line
-    paragraph = text(line, CELL)
+    paragraph = text(line, _RIGHT_CELL if right else CELL)
     paragraph.wrap(room - 2 * _PADDING, 0)
     return paragraph
 

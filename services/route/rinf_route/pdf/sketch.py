@@ -20,7 +20,7 @@ _KM_A_DEGREE = 111.2
 _INSET = 9 * mm
 _LABEL_SIZE = 7
 _MOST_LABELS = 14
-_LEAST_GAP = 4 * mm
+_LEAST_GAP, _DOT_ROOM = 6 * mm, 5
 # So that a print in black and white still tells the verdicts apart.
 _DASHES: dict[str | None, list[float]] = {
     "conditional": [6, 2],
@@ -118,7 +118,8 @@ def _add_names(drawing: Drawing, marks: list[SketchPoint], spots: list[_Spot], c
     for place in dict.fromkeys([0, last, *(ranked[: 3 * _MOST_LABELS] or spread)]):
         is_end, (x, y) = place in (0, last), spots[place]
         crowded = len(named) >= _MOST_LABELS or any(math.dist((x, y), spot) < _LEAST_GAP for spot in named)
-        if crowded and not is_end:
+        around = (x - _DOT_ROOM, y - _DOT_ROOM, x + _DOT_ROOM, y + _DOT_ROOM)
+        if not is_end and (crowded or not _is_free(around, taken, [])):
             continue
         font = BOLD if is_end else FONT
         name = fitted(marks[place].name, 40 * mm, _LABEL_SIZE, font)
@@ -128,9 +129,15 @@ def _add_names(drawing: Drawing, marks: list[SketchPoint], spots: list[_Spot], c
         boxes = [(left - 2, low - 2, left + length + 2, low + _LABEL_SIZE + 1) for left, low in corners]
         inside = [box for box in boxes if box[0] > 0 and box[2] < drawing.width] or boxes
         free = [box for box in inside if _is_free(box, taken, line)]
+        if is_end:
+            # Away from the route, so that it is not read as the name of the next point.
+            free.sort(
+                key=lambda box: -math.dist(((box[0] + box[2]) / 2, (box[1] + box[3]) / 2), spots[last // 2])
+            )
         if free or is_end:
             named.append((x, y))
-            taken.append(box := (free or inside)[0])
+            box = (free or inside)[0]
+            taken += [box, around]
             drawing.add(_label(box[0] + 2, box[1] + 2, name, font))
             drawing.add(
                 Circle(x, y, 3 if is_end else 1.8, fillColor=INK if is_end else white, strokeColor=INK)

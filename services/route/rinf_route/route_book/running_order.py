@@ -9,7 +9,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable
 
 from rinf_domain.languages.messages import marked, tr
-from rinf_route.pdf.pages import table
+from rinf_route.pdf.pages import COVERED, table
 from rinf_route.pdf.text import BLUE, CELL, GREY, VERDICT_COLOURS, text
 from rinf_route.pdf.wording import capitalised, figure_of
 from rinf_route.route_book.diagram import RED
@@ -48,7 +48,7 @@ def running_order(
 ) -> list[Flowable]:
     """`managers` has their names, by code."""
     columns = (tr("km post"), "km/h", tr("In running order"), "‰", tr("Notes"), tr("Distance"))
-    return table(columns, _rows(entries, managers or {}), (21, 20, 54, 11, 53, 15), right=(1, 5), middle=True)
+    return table(columns, _rows(entries, managers or {}), (21, 20, 58, 11, 49, 15), right=(1, 5), middle=True)
 
 
 def by_point(entries: Sequence[RouteBookEntry]) -> Iterator[tuple[RouteBookEntry, list[RouteBookEntry]]]:
@@ -104,7 +104,7 @@ def _rows(entries: Sequence[RouteBookEntry], managers: Mapping[str, str]) -> Ite
         explained_km = {point.distance_km, *(e.distance_km for e in standing if _sets_speed(e))}
         own_rows = [entry for entry in following if _has_row(entry, point, explained_km)]
         told = [(e, lines.words(e) if e.kind == "line" else _words(e)) for e in standing if e.kind in _BESIDE]
-        beside = (words for entry, words in told if entry not in own_rows)
+        beside = ". ".join(words for entry, words in told if entry not in own_rows)
         reasons = [e for e in standing if e.kind == "speed" and e not in own_rows]
         onward = point.change != "removed" and point.distance_km < entries[-1].distance_km
         yield [
@@ -112,11 +112,11 @@ def _rows(entries: Sequence[RouteBookEntry], managers: Mapping[str, str]) -> Ite
             speeds.cell(point, always=True) if onward else "",
             _what(point, point.text, bold=True, colour=BLUE, style=_POINT),
             _steepest([entry for entry in standing if entry.kind == "gradient"]) or "?" * onward,
-            _notes(
-                *_reasons(reasons, point), *entry_details(point)[:1], ". ".join(beside), earlier_words(point)
-            ),
+            _notes(*_reasons(reasons, point), *entry_details(point)[:1], earlier_words(point)),
             figure_of(point.distance_km, ".1f") if point.change != "removed" else "",
         ]
+        if beside:
+            yield ["", "", _notes(beside), COVERED, COVERED, ""]
         for entry in own_rows:
             always = entry.kind == "speed" or _sets_speed(entry)
             why = _reasons(reasons, entry) if entry.kind == "slowing_end" else ()
@@ -164,13 +164,12 @@ def _row(
     ]
     at_point = entry.distance_km == point.distance_km and not entry.end_distance_km
     where = "" if entry.placed else tr("Before the next point; its place is not known")
-    notes = () if entry.kind == "platform" else entry_details(entry)
+    notes = [where, *(() if entry.kind == "platform" else entry_details(entry)), *why, earlier_words(entry)]
     return [
         _posts(entry, _up_to),
         speed,
         _what(entry, words, bold=restricted or entry.kind in _STRONG, colour=RED if restricted else None),
-        "",
-        _notes(where, *notes, *why, earlier_words(entry)),
+        *(("", _notes(*notes)) if any(notes) else (COVERED, COVERED)),
         "" if at_point or entry.change == "removed" else "\n".join(distances),
     ]
 
