@@ -2,6 +2,7 @@ import json
 
 from tests.support.audit import Commands
 from tests.support.network import set_speed, write_file
+from tests.support.papers import paper_text
 from tests.support.system import import_file, open_system, rinf_json, submit_change
 from tests.support.vehicles import UNIT, full_network
 
@@ -25,7 +26,9 @@ def test_a_certificate_is_issued_verified_and_overtaken_on_the_command_line(tmp_
         "-o",
     )
     assert "should end in .json or .pdf" in rinf(*call, tmp_path / "check.txt", status=2).err
-    assert rinf_json(data, *call, pdf)["verdict"] == "compatible"
+    assert "no language `fr`" in rinf(*call, pdf, "--language", "fr", status=2).err
+    assert rinf_json(data, *call, pdf, "--language", "cs")["verdict"] == "compatible"
+    assert "Osvědčení o kompatibilitě" in paper_text(pdf.read_bytes())
     result = rinf.json("certificate", "verify", pdf)
     assert (result["authentic"], result["current"]) == (True, True)
 

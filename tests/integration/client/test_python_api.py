@@ -13,6 +13,7 @@ from rinf import errors
 from rinf.features import reading
 from rinf_contracts.identity import Role
 from tests.support.network import point, section, set_speed, track, write_file
+from tests.support.papers import paper_text
 from tests.support.operations import AB, TRAIN, czech_line
 from tests.support.shared import ROOT
 from tests.support.system import bearer, eventually, free_port
@@ -85,9 +86,11 @@ def test_routes_and_certificates(register, tmp_path):
     assert register.route("Alfa", "CZC", via="Xaver", on=datetime(2031, 1, 1, 12, tzinfo=UTC)).length_km == 30
     assert not register.route("Alfa", "CZC", vehicle=TRAIN | {"track_gauges_mm": [1520]}).found
 
-    exported = register.issue_certificate("Alfa", "CZC", vehicle=TRAIN)
+    with pytest.raises(rinf.InvalidRequestError, match="no language `fr`"):
+        register.issue_certificate("Alfa", "CZC", keep=True, language="fr")
+    exported = register.issue_certificate("Alfa", "CZC", vehicle=TRAIN, language="sk")
     kept = register.issue_certificate("Alfa", "CZC", vehicle=TRAIN, keep=True, format="json")
-    assert exported.content.startswith(b"%PDF")
+    assert "Osvedčenie o kompatibilite" in paper_text(exported.content)
     assert [one.id for one in register.certificates()] == [kept.id]
     checked = register.verify_certificate(exported.save(tmp_path / "check.pdf"))
     assert (checked.authentic, checked.current, checked.certificate.id) == (True, True, exported.id)

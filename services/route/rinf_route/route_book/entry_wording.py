@@ -5,12 +5,14 @@ import re
 from rinf_domain.languages.current import ENGLISH, language
 from rinf_domain.languages.messages import tr, tr_in
 from rinf_domain.operations.documents import LANGUAGES
+from rinf_domain.operations.lineside_nouns import KIND_NOUNS
 from rinf_route.pdf.wording import in_print
 from rinf_route.route_book.models import RouteBookEntry
 
 # The details of the other kinds are notes that a manager wrote.
-_WORDED_DETAILS = ("speed", "slowing_end", "gradient", "restriction", "local_rule")
+_WORDED_DETAILS = ("speed", "slowing_end", "gradient", "restriction")
 _LISTS_OF_NAMES = ("Location code", "Managers", "Tracks", "Sidings", "Connected tracks")
+_DOCUMENT = re.compile(r"Document (.*), version (\w+)")
 _LOCAL_RULE = re.compile(r"Local rule (.*) \(([^()]*)\)", re.DOTALL)
 
 
@@ -29,6 +31,9 @@ def entry_words(entry: RouteBookEntry) -> str:
         return _local_rule(entry.text)
     if entry.kind == "gradient" and not entry.gradient_mm_per_m:
         return tr_in("gradient", "level")
+    named, *facts = entry.text.split(", ")
+    if (noun := KIND_NOUNS.get(entry.kind)) and f"{named} ".startswith(f"{noun} "):
+        return ", ".join([in_print(noun) + named.removeprefix(noun), *map(in_print, facts)])
     return clauses_in_print(entry.text)
 
 
@@ -57,6 +62,8 @@ def _detail(entry: RouteBookEntry, words: str) -> str:
         return tr("At {place}", place=words[3:]) if words.startswith("At ") else in_print(words)
     if entry.kind == "tunnel" and re.fullmatch(r"Manager \w+", words):
         return in_print(words)
+    if entry.kind == "local_rule" and (document := _DOCUMENT.fullmatch(words)):
+        return tr("Document {id}, version {version}", id=document[1], version=document[2])
     is_note = entry.kind not in _WORDED_DETAILS or any(words == one.note for one in entry.restrictions)
     return words if is_note else clauses_in_print(words)
 

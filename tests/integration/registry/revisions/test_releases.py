@@ -46,6 +46,10 @@ def check_answers(system, folder):
     assert client.get("/v1/export?dataset=CZ-9901").content == (folder / "CZ-9901.xml").read_bytes()
     verified = client.post("/v1/certificates/verify", content=(folder / "certificate.pdf").read_bytes())
     assert verified.json()["authentic"]
+    kept = f"/v1/certificates/{verified.json()['certificate']['id']}/file?format=pdf&language=de"
+    printed = client.get(kept, headers=bearer(system, "railway-undertaking", org="RU1")).content
+    again = client.post("/v1/certificates/verify", content=printed)
+    assert again.json()["certificate"] == verified.json()["certificate"]
 
     head = system.registry.mirror.head()
     system.settle()
