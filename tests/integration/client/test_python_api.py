@@ -13,8 +13,8 @@ from rinf import errors
 from rinf.features import reading
 from rinf_contracts.identity import Role
 from tests.support.network import point, section, set_speed, track, write_file
-from tests.support.papers import paper_text
 from tests.support.operations import AB, TRAIN, czech_line
+from tests.support.papers import paper_text
 from tests.support.shared import ROOT
 from tests.support.system import bearer, eventually, free_port
 

@@ -30,6 +30,7 @@ from rinf_runtime.demo_data import demo_warning
 
 _LABELS = {"ad_hoc": "Ad hoc path", "residual": "Residual capacity", "modified": "Modified path"}
 _FUNCTIONS = {"assisting": "{} (assisting)", "banking": "{} (banking)", "intermediate": "{} (intermediate)"}
+_ACTIVITIES = {"traction_change": "traction change", "crew_change": "crew change"}
 _SPEEDS_NOTE = (
     "Each speed is the lowest permanent one up to the next point. Temporary restrictions, and the places "
     "where speeds change, are in the route book."
@@ -261,7 +262,7 @@ def _activity(call: Call) -> str | None:
     return (
         None
         if call.activity in ("passengers", TRAFFIC_STOP)
-        else call.activity and call.activity.replace("_", " ")
+        else call.activity and _ACTIVITIES.get(call.activity, call.activity)
     )
 
 

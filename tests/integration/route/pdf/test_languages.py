@@ -6,7 +6,7 @@ from pypdf import PdfReader
 
 from rinf_cli.session import operator
 from rinf_contracts.route_query import RouteQuery
-from rinf_domain.vehicles.files import load_vehicle
+from rinf_domain.formats.vehicle_files import load_vehicle
 from rinf_route.certificates.models import CertificateRequest
 from rinf_route.pdf.wording import TRANSLATION_NOTICE
 from rinf_route.route_book.models import BookRequest
@@ -21,8 +21,9 @@ from tests.support.system import submit_change
 ROUTE = {"from": "CZA", "to": "CZC"}
 # Units, names of systems, and words that Czech or German spell as English does.
 ALIKE = {"km", "mm", "Baseline", "baseline", "release", "Register", "of", "Infrastructure"}
-ALIKE |= {"data", "impedance", "online", "to", "do", "Ad", "hoc"}
+ALIKE |= {"data", "impedance", "online", "to", "do", "Ad", "hoc", "Existence"}
 GERMAN_ALIKE = ALIKE | {"in", "an", "Revision", "Name", "Tunnel", "Parameter", "Version", "Level", "Radio"}
+GERMAN_ALIKE |= {"In", "Text"}
 # Over the border from Czechia to Slovakia, with tunnels.
 REAL = {"origin": "Trinec", "destination": "Žilina"}
 
@@ -85,7 +86,9 @@ def test_a_book_with_restrictions_and_changes_keeps_names_and_notes_as_written(r
 
     for page in PdfReader(io.BytesIO(answer.content)).pages[:2]:
         sizes = []
-        page.extract_text(visitor_text=lambda words, *more, sizes=sizes: sizes.append((more[3], words.strip())))
+        page.extract_text(
+            visitor_text=lambda words, *more, sizes=sizes: sizes.append((more[3], words.strip()))
+        )
         largest = max(size for size, words in sizes if words)
         assert {words for size, words in sizes if words and size == largest} == {"90", "30"}
 
@@ -108,7 +111,11 @@ def test_one_certificate_is_printed_and_verified_in_every_language(railway):
     path = f"certificates/{issued['id']}/file"
     signed = send(railway, "GET", path).content
     assert send(railway, "GET", path, language="de").content == signed
-    notices = {"cs": "Rozhoduje anglické znění", "sk": "Rozhoduje anglické znenie", "de": "der englische Text"}
+    notices = {
+        "cs": "Rozhoduje anglické znění",
+        "sk": "Rozhoduje anglické znenie",
+        "de": "der englische Text",
+    }
     for code, notice in notices.items():
         pdf = send(railway, "GET", path, format="pdf", language=code).content
         assert all(notice in page and TRANSLATION_NOTICE in page for page in paper_pages(pdf))
