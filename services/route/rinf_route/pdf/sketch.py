@@ -106,9 +106,10 @@ def _add_names(drawing: Drawing, marks: list[SketchPoint], spots: list[_Spot], c
     """Both ends, then the most important points, each where it covers neither the line nor a name."""
     last, taken = len(marks) - 1, list[_Box]()
     line = [
-        (ax + (bx - ax) * k / 4, ay + (by - ay) * k / 4)
+        (ax + (bx - ax) * k / steps, ay + (by - ay) * k / steps)
         for (ax, ay), (bx, by) in pairwise(course)
-        for k in range(4)
+        for steps in [1 + int(math.dist((ax, ay), (bx, by)) / 2)]
+        for k in range(steps)
     ]
     spread = (round(last * step / _MOST_LABELS) for step in range(1, _MOST_LABELS))
     ranked = sorted(

@@ -1,6 +1,7 @@
 """What a service wrote in English, and figures, days and verdicts, as a paper prints them."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, datetime
 
 from rinf_domain.languages.current import ENGLISH, language
@@ -25,14 +26,15 @@ _VERDICTS = {
 }
 
 
-def in_print(english: str) -> str:
-    """Not for names, nor for what a user wrote."""
+def in_print(english: str, keep: Iterable[str | None] = ()) -> str:
+    """Not for names, nor for what a user wrote. `keep` has those that stand inside the text."""
     if language() == ENGLISH:
         return english
     # A sentence that stays English must not keep a point, which German readers take for thousands.
     quantities = {figure[0] for figure in _DECIMAL.finditer(english) if _is_quantity(figure)}
     local = _DECIMAL.sub(
-        lambda figure: local_number(figure[0]) if figure[0] in quantities else figure[0], translated(english)
+        lambda figure: local_number(figure[0]) if figure[0] in quantities else figure[0],
+        translated(english, keep),
     )
     return _DAY.sub(_local_day, local)
 

@@ -86,16 +86,7 @@ class _Sheet:
                 self._line(left, level, right, level, BLUE, 1.2)
                 self._line(left, before or level, left, level, BLUE, 0.6)
             if level and right - left > 24:
-                figure = String(
-                    (left + right) / 2,
-                    level - 11 if level > y + 14 else level + 3,
-                    figure_of(entry.speed_kmh or 0),
-                    fontName=BOLD,
-                    fontSize=11,
-                    fillColor=BLUE,
-                    textAnchor="middle",
-                )
-                self.drawing.add(figure)
+                self._figure(entry, (left + right) / 2, level, above=level < y + 14 or bool(entry.slowed_by))
             before = level
         for entry in self._of("restriction"):
             left, right = self._ends(entry)
@@ -155,6 +146,13 @@ class _Sheet:
         self._box(self._legend_x, self._legend_y, self._legend_x + 10, 7, tint)
         self._label(self._legend_x + 13, self._legend_y + 1, words)
         self._legend_x += width
+
+    def _figure(self, speed: RouteBookEntry, x: float, y: float, *, above: bool) -> None:
+        words, colour = figure_of(speed.speed_kmh or 0), RED if speed.slowed_by else BLUE
+        y += 3 if above else -11
+        self.drawing.add(
+            String(x, y, words, fontName=BOLD, fontSize=11, fillColor=colour, textAnchor="middle")
+        )
 
     def _of(self, kind: str) -> Sequence[RouteBookEntry]:
         return [entry for entry in self._entries if entry.kind == kind]

@@ -1,6 +1,7 @@
 """The words of an entry in the language of the paper. Names and the managers' own notes stay as written."""
 
 import re
+from collections.abc import Sequence
 
 from rinf_domain.languages.current import ENGLISH, language
 from rinf_domain.languages.messages import tr, tr_in
@@ -13,12 +14,13 @@ from rinf_route.route_book.models import RouteBookEntry
 _WORDED_DETAILS = ("speed", "slowing_end", "gradient", "restriction")
 _LISTS_OF_NAMES = ("Location code", "Managers", "Tracks", "Sidings", "Connected tracks")
 _DOCUMENT = re.compile(r"Document (.*), version (\w+)")
+_OFFSET = re.compile(r"(?<= \d\d:\d\d)([+-]\d\d):00")
 _LOCAL_RULE = re.compile(r"Local rule (.*) \(([^()]*)\)", re.DOTALL)
 
 
-def clauses_in_print(english: str) -> str:
+def clauses_in_print(english: str, keep: Sequence[str] = ()) -> str:
     """One by one, so that a manager's long text does not keep the rest in English."""
-    return "; ".join(map(in_print, english.split("; ")))
+    return "; ".join(in_print(clause, keep) for clause in english.split("; "))
 
 
 def entry_words(entry: RouteBookEntry) -> str:
@@ -34,7 +36,7 @@ def entry_words(entry: RouteBookEntry) -> str:
     named, *facts = entry.text.split(", ")
     if (noun := KIND_NOUNS.get(entry.kind)) and f"{named} ".startswith(f"{noun} "):
         return ", ".join([in_print(noun) + named.removeprefix(noun), *map(in_print, facts)])
-    return clauses_in_print(entry.text)
+    return clauses_in_print(entry.text, _ids(entry))
 
 
 def entry_details(entry: RouteBookEntry) -> list[str]:
@@ -65,7 +67,13 @@ def _detail(entry: RouteBookEntry, words: str) -> str:
     if entry.kind == "local_rule" and (document := _DOCUMENT.fullmatch(words)):
         return tr("Document {id}, version {version}", id=document[1], version=document[2])
     is_note = entry.kind not in _WORDED_DETAILS or any(words == one.note for one in entry.restrictions)
-    return words if is_note else clauses_in_print(words)
+    return words if is_note else _OFFSET.sub(r" (UTC\1)", clauses_in_print(words, _ids(entry)))
+
+
+def _ids(entry: RouteBookEntry) -> list[str]:
+    """Those of restrictions, which a manager may have made of English words."""
+    ended = [entry.id.partition("/")[2]] if entry.kind == "slowing_end" else []
+    return [*entry.slowed_by, *ended, *(one.whole_id for one in entry.restrictions)]
 
 
 def _local_rule(words: str) -> str:

@@ -36,11 +36,13 @@ def _speeds(book: RouteBook) -> Iterator[tuple[str, str, Color]]:
     entries = [entry for entry in book.entries if entry.kind == "speed" and entry.change != "removed"]
     ends_km = [*(entry.distance_km for entry in entries[1:]), book.length_km]
     gaps_km = [end - e.distance_km for e, end in zip(entries, ends_km, strict=False) if e.speed_kmh is None]
+    slowed = [entry.speed_kmh for entry in entries if entry.slowed_by and entry.speed_kmh is not None]
     if known := [entry.speed_kmh for entry in entries if entry.speed_kmh is not None]:
         yield figure_of(max(known)), tr("km/h: the highest speed"), INK
         words = tr("km/h: the lowest speed that is known" if gaps_km else "km/h: the lowest speed")
-        yield figure_of(min(known)), words, INK
-    if slowed := [entry.speed_kmh for entry in entries if entry.slowed_by and entry.speed_kmh is not None]:
+        if min(known) not in slowed:
+            yield figure_of(min(known)), words, INK
+    if slowed:
         yield figure_of(min(slowed)), tr("km/h: the lowest in a temporary restriction"), RED
     if gaps_km:
         km = figure_of(max(sum(gaps_km), 0.1), ".1f")

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
-from reportlab.lib.colors import Color, HexColor
+from reportlab.lib.colors import Color, HexColor, white
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, PageBreak
 
@@ -24,12 +24,12 @@ _LEAST_GAP, _NUMBER_ROOM, _DIGIT_SIZE = 3.6 * mm, 7 * mm, 4.2
 _CONFLICT, _CLOSURE, _PROPOSED = HexColor("#d81b1b"), HexColor("#e69f00"), HexColor("#c2188f")
 # The name, colour and line width of each group.
 _STYLES: dict[TrainGroup, tuple[str, Color, float]] = {
-    "express": ("Ex, R, Sp", INK, 1.2),
-    "stopping": ("Os", INK, 0.5),
-    "empty_stock": ("Sv", HexColor("#7a8494"), 0.5),
-    "express_freight": ("Nex", HexColor("#0b5cad"), 1.2),
+    "express": (marked("Express (Ex, R, Sp)"), INK, 1.2),
+    "stopping": (marked("Stopping (Os)"), INK, 0.5),
+    "empty_stock": (marked("Empty stock (Sv)"), HexColor("#7a8494"), 0.5),
+    "express_freight": (marked("Express freight (Nex)"), HexColor("#0b5cad"), 1.2),
     "freight": (marked("Other freight"), HexColor("#0b5cad"), 0.5),
-    "light_engine": ("Lv", HexColor("#1b7340"), 0.5),
+    "light_engine": (marked("Light engine (Lv)"), HexColor("#1b7340"), 0.5),
 }
 
 
@@ -39,7 +39,8 @@ def print_graph(graph: TimeDistanceGraph, language: str = ENGLISH) -> bytes:
 
 
 def _pages(graph: TimeDistanceGraph) -> bytes:
-    title = f"{graph.points[0].name} – {graph.points[-1].name}, {day(graph.on)}"
+    route = f"{graph.points[0].name} – {graph.points[-1].name}, {day(graph.on)}"
+    title = f"{tr('Time-distance graph')} {route}"
     trains, story = _merged(graph.trains), list[Flowable]()
     for places in _stretches(len(graph.points)):
         for start_s in range(graph.start_s, graph.end_s, _SHEET_S):
@@ -56,14 +57,13 @@ def _pages(graph: TimeDistanceGraph) -> bytes:
                     LANDSCAPE_WIDTH,
                 ),
             ]
-    whole_title = f"{tr('Time-distance graph')} {title}"
     footer = tr(
         "{title} · register revision {revision} · for planning, not for driving",
-        title=whole_title,
+        title=title,
         revision=graph.revision,
     )
     story = story[:-1] if isinstance(story[-1], PageBreak) else story
-    return render(story, title=whole_title, footer=footer, wide=True)
+    return render(story, title=title, footer=footer, wide=True)
 
 
 def _clock(seconds: int) -> str:
@@ -114,6 +114,14 @@ class _GraphSheet(Flowable):
         canvas.setFillColor(INK)
         hours = ", " + tr_in("range", "{low} to {high}", low=_clock(self._start_s), high=_clock(self._end_s))
         canvas.drawString(0, _HEIGHT - 5 * mm, fitted(self._title, self.width - 50 * mm, 12, BOLD) + hours)
+        canvas.setFont(FONT, 8)
+        counts = tr(
+            "In the whole graph: trains {trains}, conflicts {conflicts}, closures {closures}",
+            trains=len(self._graph.trains),
+            conflicts=len(self._graph.conflicts),
+            closures=len(self._graph.closures),
+        )
+        canvas.drawString(0, _HEIGHT - 9 * mm, counts)
         self._grid()
         self._legend()
         canvas.saveState()
@@ -124,6 +132,7 @@ class _GraphSheet(Flowable):
             self._mark(mark, _CLOSURE)
         for mark in self._graph.conflicts:
             self._mark(mark, _CONFLICT)
+        drawn = []
         for train, label in self._trains:
             calls = [call for call in train.calls if call.place in self._places]
             if (
@@ -131,7 +140,11 @@ class _GraphSheet(Flowable):
                 and calls[0].arrival_s <= self._end_s
                 and calls[-1].departure_s >= self._start_s
             ):
-                self._train(train, calls, label)
+                self._train(train, calls)
+                drawn.append((calls, label, _PROPOSED if train.proposed else _STYLES[train.group][1]))
+        # Last, so that no path runs through a number.
+        for calls, label, colour in drawn:
+            self._number(calls, label, colour)
         canvas.restoreState()
 
     def _x(self, seconds: float) -> float:
@@ -203,7 +216,7 @@ class _GraphSheet(Flowable):
         )
         self.canv.setFillAlpha(1)
 
-    def _train(self, train: GraphTrain, calls: Sequence[GraphCall], label: str) -> None:
+    def _train(self, train: GraphTrain, calls: Sequence[GraphCall]) -> None:
         canvas = self.canv
         _, colour, width = ("", _PROPOSED, 1.4) if train.proposed else _STYLES[train.group]
         canvas.setStrokeColor(colour)
@@ -230,7 +243,6 @@ class _GraphSheet(Flowable):
                     self._digit(call.departure_s, call.place, 1, rise, "")
         if train.leaves or calls[-1] is not train.calls[-1]:
             self._arrow(calls[-1], rise)
-        self._number(calls, label)
 
     def _digit(self, seconds: int, place: int, across: int, up: int, prefix: str) -> None:
         """In the acute angle between the path and the point's line."""
@@ -250,7 +262,7 @@ class _GraphSheet(Flowable):
             [(x, y, x, tip), (x, tip, x - 1.2, tip - 2.2 * rise), (x, tip, x + 1.2, tip - 2.2 * rise)]
         )
 
-    def _number(self, calls: Sequence[GraphCall], label: str) -> None:
+    def _number(self, calls: Sequence[GraphCall], label: str, colour: Color) -> None:
         """Along the longest piece on the sheet that has no other number near it."""
         pieces = [
             (self._x(one.departure_s), self._y[one.place], self._x(other.arrival_s), self._y[other.place])
@@ -273,6 +285,10 @@ class _GraphSheet(Flowable):
         canvas.saveState()
         canvas.translate(*middle(best))
         canvas.rotate(math.degrees(math.atan2(y2 - y1, x2 - x1)))
+        width = canvas.stringWidth(printable(label), FONT, 5)
+        canvas.setFillColor(white, 0.8)
+        canvas.rect(-width / 2, 1, width, 4.8, stroke=0, fill=1)
+        canvas.setFillColor(colour, 1)
         canvas.setFont(FONT, 5)
         canvas.drawCentredString(0, 1.6, printable(label))
         canvas.restoreState()
