@@ -22,7 +22,7 @@ def paper_text(content):
 
 
 def words_in_both(english, translation):
-    """Not those that a translation repeats in English on purpose, nor the names of sets and radio networks."""
+    """Not those that a translation repeats on purpose, nor the names of sets and radio networks."""
     for kept in (TRANSLATION_NOTICE, REFUSAL, STATEMENT, "rinf certificate verify"):
         translation = translation.replace(kept, "")
     translation = re.sub(r"\[\w+\]|http\S+|GSM-R \w+ \([^)]+\)", "", translation)

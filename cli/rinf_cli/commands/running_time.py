@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from rinf_cli.arguments import route_options as route
-from rinf_cli.arguments.options import AsOf, Data, Json, On, command_app
+from rinf_cli.arguments.options import AsOf, Data, Json, Language, On, command_app
 from rinf_cli.arguments.vehicle_files import vehicle_from
 from rinf_cli.commands._organisation import Undertaking
 from rinf_cli.printing.output import print_json, print_table, say
@@ -23,6 +23,7 @@ from rinf_route.running_time.service import (
     TrainLength,
     running_time,
 )
+from rinf_runtime.demo_data import demo_warning
 
 app = command_app()
 _METHODS = {"physics": "From the forces on the train", "estimate": "An estimate with constant acceleration"}
@@ -53,6 +54,7 @@ def estimate(
     max_speed: Annotated[float | None, typer.Option(metavar="KM/H", help="Of the whole train.")] = None,
     brake_percent: Annotated[float | None, typer.Option(metavar="%", help="Of the whole train.")] = None,
     chart: ChartFile = None,
+    language: Language = "en",
 ) -> None:
     request = RunningTimeRequest(
         origin=origin,
@@ -78,8 +80,11 @@ def estimate(
     )
     with session(data, "route.running-time", f"{origin} – {destination}") as system:
         found = running_time(system.route.seen_by(operator(org)), request)
+        warning = demo_warning(system.route.context.settings.data)
     first, last = (point.name or point.id for point in (found.points[0], found.points[-1]))
-    write_chart(chart, found.profile, f"{first} – {last}, {train_type}: {found.minutes:g} min")
+    write_chart(
+        chart, found.profile, f"{first} – {last}, {train_type}: {found.minutes:g} min", language, warning
+    )
     print_json(found) if as_json else _print(found)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rinf_cli.arguments.options import Json, command_app
+from rinf_cli.arguments.options import Json, Language, command_app
 from rinf_cli.printing.output import print_json, print_table, say
 from rinf_cli.printing.speed_charts import ChartFile, write_chart
 from rinf_cli.printing.wrapping import say_wrapped
@@ -31,10 +31,11 @@ def simulate(
     path_id: Annotated[str | None, typer.Option(metavar="ID", help="Default: the file's first.")] = None,
     chart: ChartFile = None,
     as_json: Json = False,
+    language: Language = "en",
 ) -> None:
     reading = _train(train, train_id, vehicles or [])
     found = simulate_path(reading, *read_path(_content(path), path.name, path_id), profile=bool(chart))
-    write_chart(chart, found.profile, f"{found.train} on {found.path}: {found.seconds:.0f} s")
+    write_chart(chart, found.profile, f"{found.train} on {found.path}: {found.seconds:.0f} s", language)
     print_json(found) if as_json else _print(found)
 
 

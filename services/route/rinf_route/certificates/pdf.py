@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from reportlab.lib.units import mm
-from reportlab.platypus import Flowable, Spacer, Table
+from reportlab.platypus import Flowable, KeepTogether, Spacer, Table
 
 from rinf_domain.catalogue.values import gradient_profile
 from rinf_domain.languages.formats import day
@@ -23,7 +23,7 @@ from rinf_route.certificates.wording import (
     vehicle_words,
 )
 from rinf_route.pdf.pages import WIDTH, facts, heading, qr_code, render, table
-from rinf_route.pdf.text import CELL, GREY, NOTE, SHADE, SUBTITLE, TITLE, text
+from rinf_route.pdf.text import CELL, GREY, HEADING, NOTE, SHADE, SUBTITLE, TITLE, text
 from rinf_route.pdf.wording import figure_of, in_print, instant_in_print
 from rinf_runtime.demo_data import DEMO_WARNING
 
@@ -53,7 +53,7 @@ def pages_of(
             text(tr("The search found nothing."))
         ]
         story += _values(own, own.elements, tr("Nos."))
-    story += [*_vehicle(own), *_verification(opened, address)]
+    story += [*_vehicle(own), KeepTogether(list(_verification(opened, address)))]
     footer = tr(
         "Certificate {id} · revision {revision} · for {day}",
         id=own.id,
@@ -167,7 +167,7 @@ def _values(own: Certificate, elements: list[AttestedElement], counted: str) -> 
         else:
             found = [(worded(words), listed(numbers)) for words, numbers in where.items()]
         names, wordings = (number, in_print(own.parameters.get(number, ""))), iter(found)
-        rows += [(*names, *next(wordings)), *(("", "", *further) for further in wordings)]
+        rows += [(*names, *next(wordings)), *((number, "", *further) for further in wordings)]
     if rows:
         yield from heading(tr("Values in the register"))
         yield text(
@@ -202,7 +202,7 @@ def _vehicle(own: Certificate) -> Iterator[Flowable]:
 
 def _verification(opened: Opened, address: str) -> Iterator[Flowable]:
     own = opened.certificate
-    yield from heading(tr("Verification"))
+    yield text(tr("Verification"), HEADING)
     yield text(
         tr(
             "The signed certificate is attached to this PDF as {file}, and the PDF file as a whole is "

@@ -116,7 +116,8 @@ class _Strip:
                 add(Circle(x + 3 * side, y + height, 2, fillColor=INK, strokeColor=None))
             else:
                 add(_box(x - 2 + 2 * side, y + height - 2, 4, 4, fillColor=GREY, strokeColor=None))
-            self._write(x + side * (6 + 1.5 * len(mark.label)), y + height - 1, mark.label)
+            label = in_print(mark.label) if mark.kind == "board" else mark.label
+            self._write(x + side * (6 + 1.5 * len(label)), y + height - 1, label)
         elif mark.kind == "level_crossing":
             for up in (-4, 4):
                 add(Line(x - 3, y - up, x + 3, y + up, strokeColor=INK, strokeWidth=0.8))
@@ -129,7 +130,10 @@ class _Strip:
             add(Line(x, y - 4, x, y + 4, strokeColor=INK, strokeWidth=2))
         elif mark.kind in _BORDERS:
             add(Line(x, 14, x, self._top + 12, strokeColor=BLUE, strokeWidth=0.6, strokeDashArray=[2, 2]))
-            self._write(x, 14 if side > 0 else 21, in_print(mark.description), BLUE)
+            words = fitted(", ".join(map(in_print, mark.description.split(", "))), 120, _SIZE)
+            # Beside the line, on the side that has room.
+            aside = (stringWidth(words, FONT, _SIZE) / 2 + 3) * (1 if x < LANDSCAPE_WIDTH / 2 else -1)
+            self._write(x + aside, 14 if side > 0 else 21, words, BLUE)
         elif end > x:
             add(_box(x, y + 1.5, end - x, 3, fillColor=SHADE, strokeColor=GREY, strokeWidth=0.4))
             self._write((x + end) / 2, y - 17, in_print(mark.description.partition(",")[0]), GREY)

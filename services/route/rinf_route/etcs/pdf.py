@@ -8,10 +8,10 @@ from rinf_domain.languages.current import ENGLISH, using_language
 from rinf_domain.languages.formats import day
 from rinf_domain.languages.messages import marked, tr, tr_in
 from rinf_route.etcs.drawing import KEY, RESULT_COLOURS, Numbered, strips
-from rinf_route.etcs.models import WORST_FIRST, DesignReport
+from rinf_route.etcs.models import WORST_FIRST, DesignFinding, DesignReport, PrescribedValue
 from rinf_route.pdf.pages import LANDSCAPE_WIDTH, facts, heading, render, table
 from rinf_route.pdf.text import CELL, NOTE, SUBTITLE, TITLE, text
-from rinf_route.pdf.wording import figure_of, in_print
+from rinf_route.pdf.wording import figure_of, in_print, with_fixed_signs
 
 _TITLE = marked("ETCS level 2 design check")
 _RESULTS = {
@@ -19,6 +19,11 @@ _RESULTS = {
     "warning": marked("warning"),
     "unknown": marked("unknown"),
     "pass": marked("pass"),
+}
+_BOUNDS = {
+    "at least": marked("at least {value}"),
+    "at most": marked("at most {value}"),
+    "about": marked("about {value}"),
 }
 _MOST_ROWS, _MOST_EXAMPLES = 3000, 3
 
@@ -92,7 +97,9 @@ def _faults(faults: Numbered) -> Iterator[Flowable]:
                 number,
                 text(tr(_RESULTS[f.result]), CELL, bold=True, colour=RESULT_COLOURS[f.result]),
                 f"{f.rule} ({f.clause})",
-                *map(in_print, (f.subject, f.where, f.message)),
+                in_print(f.subject),
+                in_print(f.where),
+                _message(f),
             )
             for number, f in faults[:_MOST_ROWS]
         )
@@ -112,6 +119,22 @@ def _faults(faults: Numbered) -> Iterator[Flowable]:
         yield from _rest(len(faults))
 
 
+def _message(finding: DesignFinding) -> str:
+    reason, prescribes, _ = finding.message.rpartition(" Prescribed: ")
+    if not (prescribes and finding.prescribed):
+        return in_print(finding.message)
+    return f"{in_print(reason)} {tr('Prescribed')}: {', '.join(map(_prescribed, finding.prescribed))}."
+
+
+def _prescribed(one: PrescribedValue) -> str:
+    """Its name is a field of the managers' files, and is not translated."""
+    words = (
+        tr(_BOUNDS[one.bound], value=figure_of(one.value)) if one.bound in _BOUNDS else figure_of(one.value)
+    )
+    planned = "" if one.planned is None else f" ({tr('planned: {value}', value=figure_of(one.planned))})"
+    return f"{one.name} {words}{planned}"
+
+
 def _diagrams(report: DesignReport, faults: Numbered) -> Iterator[Flowable]:
     for index, diagram in enumerate(report.diagrams):
         own = [(number, finding) for number, finding in faults if finding.diagram == index]
@@ -119,7 +142,7 @@ def _diagrams(report: DesignReport, faults: Numbered) -> Iterator[Flowable]:
         if (own or equipped) and (drawn := list(strips(diagram, own))):
             yield from heading(f"{tr('Line {line}', line=diagram.line)}: {diagram.title}")
             scale = tr("Distances run along the track; the figures below it are kilometre posts.")
-            yield text(f"{scale} {tr(KEY)}", NOTE)
+            yield text(f"{scale} {with_fixed_signs(tr(KEY), ' · ')}", NOTE)
             yield from drawn
 
 
@@ -156,7 +179,7 @@ def _unknowns(report: DesignReport) -> Iterator[Flowable]:
                 f"{f.rule} {in_print(f.title)}",
                 in_print(f.subject),
                 in_print(f.where),
-                "\n".join(in_print(one.words) for one in f.prescribed),
+                "\n".join(_prescribed(one) for one in f.prescribed),
                 tr("not planned") if f.only_prescribes else tr(_RESULTS[f.result]),
             )
             for f in values[:_MOST_ROWS]

@@ -75,5 +75,10 @@ def manager_in_print(manager: Organisation) -> str:
     return manager.label if manager.name else tr("manager {code}", code=manager.code)
 
 
+def with_fixed_signs(legend: str, gap: str) -> str:
+    """No line ends with a sign whose meaning is on the next."""
+    return gap.join(sign.replace(" ", "\u00a0", 1) for sign in legend.replace("( )", "(\u00a0)").split(gap))
+
+
 def capitalised(words: str) -> str:
     return words[:1].upper() + words[1:]

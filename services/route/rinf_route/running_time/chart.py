@@ -8,9 +8,12 @@ from typing import Literal
 from reportlab.graphics import renderSVG
 from reportlab.graphics.shapes import Drawing, Group, Line, PolyLine, Rect, String
 from reportlab.lib.colors import Color, HexColor
+from reportlab.pdfbase.pdfmetrics import stringWidth
 
+from rinf_domain.languages.messages import tr, tr_in
 from rinf_route.pdf.pages import LANDSCAPE_WIDTH, render
 from rinf_route.pdf.text import BLUE, BOLD, FONT, GREY, INK, RULE, SHADE, fitted
+from rinf_route.pdf.wording import figure_of
 from rinf_route.running_time.speed_profile import ProfilePoint, SpeedProfile
 
 ChartFormat = Literal["svg", "pdf"]
@@ -23,10 +26,17 @@ _LIMIT, _CLIMB, _DESCENT, _DOUBTFUL = map(HexColor, ("#b3261e", "#c98a3c", "#6f9
 _WHITE = HexColor("#ffffff")
 
 
-def draw_chart(profile: SpeedProfile, title: str, form: ChartFormat) -> bytes:
+def draw_chart(profile: SpeedProfile, title: str, form: ChartFormat, warning: str | None = None) -> bytes:
+    """In the current language. `warning` heads the PDF."""
     drawing = _Chart(profile).drawn(title)
     if form == "pdf":
-        return render([drawing], title=title, footer="Speed over distance, without supplements", wide=True)
+        return render(
+            [drawing],
+            title=title,
+            footer=tr("Speed over distance, without supplements"),
+            wide=True,
+            warning=warning,
+        )
     svg: str = renderSVG.drawToString(drawing)
     # A viewer need not have the font of the PDFs.
     svg = re.sub(f"font-family: {BOLD};", f"font-family: {FONT}; font-weight: bold;", svg)
@@ -51,7 +61,7 @@ class _Chart:
         self._speeds()
         for km in _ticks(self._first_km, self._first_km + self._length_km, 12):
             self._line(self._x(km), _GRADIENTS[0], self._x(km), _GRADIENTS[0] - 3, GREY)
-            self._words(self._x(km), _GRADIENTS[0] - 12, f"{km:g}", "middle")
+            self._words(self._x(km), _GRADIENTS[0] - 12, figure_of(km), "middle")
         self._words(_LEFT - 10, _GRADIENTS[0] - 12, "km", "end")
         self._legend()
         return self._drawing
@@ -100,18 +110,18 @@ class _Chart:
 
     def _legend(self) -> None:
         entries = {
-            "Speed": BLUE,
-            "Limit for this train": _LIMIT,
-            "Climb": _CLIMB,
-            "Descent": _DESCENT,
-            "Sense or place not known": _DOUBTFUL,
-            "No gradient given": SHADE,
+            tr("Speed"): BLUE,
+            tr("Limit for this train"): _LIMIT,
+            tr_in("gradient", "Climb"): _CLIMB,
+            tr_in("gradient", "Descent"): _DESCENT,
+            tr("Sense or place not known"): _DOUBTFUL,
+            tr("No gradient given"): SHADE,
         }
         left = float(_LEFT)
         for words, colour in entries.items():
             self._box(left, left + 12, 10, 16, colour)
             self._words(left + 16, 10, words)
-            left += 40 + 4 * len(words)
+            left += 34 + stringWidth(words, FONT, 8)
 
     def _level(self, y: float, label: str) -> None:
         self._line(_LEFT, y, _RIGHT, y, RULE)

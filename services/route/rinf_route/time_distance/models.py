@@ -82,3 +82,5 @@ class TimeDistanceGraph(msgspec.Struct, frozen=True, kw_only=True):
     trains: list[GraphTrain]
     conflicts: list[GraphMark]
     closures: list[GraphMark]
+    # Set where the register holds the demo's data.
+    demo_warning: str | None = None

@@ -63,7 +63,7 @@ def _pages(graph: TimeDistanceGraph) -> bytes:
         revision=graph.revision,
     )
     story = story[:-1] if isinstance(story[-1], PageBreak) else story
-    return render(story, title=title, footer=footer, wide=True)
+    return render(story, title=title, footer=footer, wide=True, warning=in_print(graph.demo_warning or ""))
 
 
 def _clock(seconds: int) -> str:

@@ -29,6 +29,7 @@ from rinf_route.timetable.occupations import occupations_of
 from rinf_route.timetable.privacy import disguised, managers_at, may_know
 from rinf_route.timetable.reports import conflict_view
 from rinf_route.timetable.traffic import TrafficResources
+from rinf_runtime.demo_data import demo_warning
 
 _HOUR_S, _LONGEST_S = 3600, 2 * DAY_S
 _PROPOSED = "Proposed path"
@@ -92,6 +93,7 @@ def time_distance_graph(
             (m for m in marks if m.start_s <= end_s and start_s <= m.end_s), key=lambda m: m.start_s
         ),
         closures=list(dict.fromkeys(line.closures(start_s, end_s))),
+        demo_warning=demo_warning(service.context.settings.data),
     )
 
 

@@ -10,7 +10,7 @@ from rinf_domain.languages.current import ENGLISH, using_language
 from rinf_domain.languages.messages import tr, tr_in
 from rinf_route.pdf.pages import facts, render, table
 from rinf_route.pdf.text import CELL, NOTE, SUBTITLE, TITLE, VERDICT_COLOURS, text
-from rinf_route.pdf.wording import figure_of, in_print
+from rinf_route.pdf.wording import figure_of, in_print, with_fixed_signs
 from rinf_route.timetable.privacy import HIDDEN_TRAIN
 from rinf_route.working_timetable.day_wording import days_in_print
 from rinf_route.working_timetable.models import WorkingTimetable
@@ -45,7 +45,10 @@ def _pages(timetable: WorkingTimetable) -> bytes:
         Spacer(0, 8),
         *table(_columns(timetable), _rows(timetable), _SHARES, right=(0, 4, 5, 6, 7, 8), middle=True),
         Spacer(0, 6),
-        *(text(line, NOTE) for line in (_legend(), _key(timetable), *map(in_print, timetable.notes))),
+        *(
+            text(line, NOTE)
+            for line in (with_fixed_signs(tr(LEGEND), "; "), _key(timetable), *map(in_print, timetable.notes))
+        ),
     ]
     return render(
         story,
@@ -74,12 +77,6 @@ def _columns(timetable: WorkingTimetable) -> list[str]:
         "10": tr_in("column of trains", "Meets"),
     }
     return [f"{number}\n{name}" for number, name in names.items()]
-
-
-def _legend() -> str:
-    """No line ends with a sign whose meaning is on the next."""
-    signs = tr(LEGEND).replace("( )", "(\u00a0)").split("; ")
-    return "; ".join(sign.replace(" ", "\u00a0", 1) for sign in signs)
 
 
 def _key(timetable: WorkingTimetable) -> str:
