@@ -184,7 +184,7 @@ def table(
     return tables
 
 
-def _spans(body: Sequence[Sequence[object]]) -> Iterator[tuple[object, ...]]:
+def _spans(body: Sequence[Sequence[object]]) -> Iterator[Any]:
     for line, row in enumerate(body, 1):
         if covered := [at for at, cell in enumerate(row) if cell is COVERED]:
             yield "SPAN", (covered[0] - 1, line), (covered[-1], line)

@@ -21,7 +21,7 @@ from tests.support.system import submit_change
 ROUTE = {"from": "CZA", "to": "CZC"}
 # Units, names of systems, and words that Czech or German spell as English does.
 ALIKE = {"km", "mm", "Baseline", "baseline", "release", "Register", "of", "Infrastructure"}
-ALIKE |= {"data", "impedance", "online", "to", "do", "Ad", "hoc", "Existence"}
+ALIKE |= {"data", "impedance", "online", "to", "do", "Ad", "hoc", "Existence", "model", "text", "Fm"}
 GERMAN_ALIKE = ALIKE | {"in", "an", "Revision", "Name", "Tunnel", "Parameter", "Version", "Level", "Radio"}
 GERMAN_ALIKE |= {"In", "Text"}
 # Over the border from Czechia to Slovakia, with tunnels.
@@ -101,7 +101,7 @@ def test_a_working_timetable_is_translated_and_its_xml_is_not(railway):
         return send(railway, "GET", "timetable/working/file", **query).content
 
     english = file("en")
-    for code, alike in (("cs", ALIKE), ("sk", ALIKE), ("de", GERMAN_ALIKE)):
+    for code, alike in (("cs", ALIKE), ("sk", {*ALIKE, "register"}), ("de", GERMAN_ALIKE)):
         assert_translated(english, file(code), ["Alfa", "Bravo", request["train_kind"]], alike)
     assert file("de", "xml") == file("en", "xml")
 
