@@ -79,14 +79,14 @@ class SentenceCatalogue:
         # What the translations keep, such as `km` and `baseline`, shows no language.
         self._english = frozenset(word for word in used if 2 * kept[word] <= used[word])
         self.neutral = frozenset(used) - self._english
-        self._templates = sorted(templates, key=lambda template: -sum(map(len, template.literals)))
+        self._templates = sorted(templates, key=lambda one: (-sum(map(len, one.literals)), -len(one.forms)))
         self._by_word: defaultdict[str, list[int]] = defaultdict(list)
         for place, template in enumerate(self._templates):
             own = _WORD.findall(" ".join(template.literals))
             self._by_word[min(own, key=lambda word: used[word.lower()], default="")].append(place)
 
     def candidates(self, text: str) -> list[Template]:
-        """The templates that may fit, those with the most text of their own first."""
+        """The templates that may fit, first those with the most text of their own, and with plurals."""
         places = (place for word in set(_WORD.findall(text)) for place in self._by_word.get(word, ()))
         return [self._templates[place] for place in sorted(places)]
 

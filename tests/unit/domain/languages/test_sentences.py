@@ -99,6 +99,8 @@ def test_a_count_takes_its_plural(code, expected):
         ("Closure on Courbe de Jurbise", "Sperrung: Courbe de Jurbise"),
         ("Closure on hranica BA - TT", "Sperrung: hranica BA - TT"),
         ("Did you mean: Brno (CZ2), Link (CZ3)?", "Brno (CZ2), Link (CZ3)?"),
+        ("The vehicle is ruled out at Link and Radio by load and radio.", "Ort: Link und Radio."),
+        ("The vehicle is ruled out at A, Link, C and 2 more by load.", "Ort: A, Link, C und 2 weitere."),
         ("track 1.2", "Gleis 1.2"),
         ("system version 2.0, 2.1", " 2.0, 2.1"),
         ("A – B (line 100.1) is declared with a length of 0 km.", "(Strecke 100.1)"),
