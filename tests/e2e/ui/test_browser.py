@@ -66,7 +66,7 @@ def point_at_subject(page, expected):
     return x, y
 
 
-def test_the_zoom_buttons_change_the_scale_and_the_scripts_come_packed(page, demo):
+def test_the_zoom_buttons_change_the_scale_and_a_link_keeps_it_in_another_language(page, demo):
     def metres_per_px():
         text, width = page.locator(".rinf-scale").evaluate("scale => [scale.textContent, scale.offsetWidth]")
         return float(text.split()[0]) * (1000 if text.endswith("km") else 1) / width
@@ -78,6 +78,14 @@ def test_the_zoom_buttons_change_the_scale_and_the_scripts_come_packed(page, dem
     before = metres_per_px()
     page.get_by_role("button", name="Zoom in").dispatch_event("click")
     eventually(lambda: metres_per_px() == pytest.approx(before / 2, rel=0.05), 120)
+    page.wait_for_url(lambda url: "#map=" in url)
+    view = urlsplit(page.url).fragment
+    page.get_by_label("Language").dispatch_event("click")
+    page.locator(".languages a[lang=cs]").dispatch_event("click")
+    expect(page.get_by_role("button", name="Přiblížit")).to_be_visible()
+    expect(page.locator("html")).to_have_attribute("lang", "cs")
+    eventually(lambda: metres_per_px() == pytest.approx(before / 2, rel=0.05), 120)
+    assert page.url == f"{demo.ui}/?lang=cs#{view}"
 
 
 def test_hovering_and_clicking_the_map_shows_a_points_data_as_plain_text(page, demo, folder):
@@ -89,20 +97,24 @@ def test_hovering_and_clicking_the_map_shows_a_points_data_as_plain_text(page, d
     httpx.post(f"{demo.api}/v1/changes?wait=60", json=change, headers=headers, timeout=90).raise_for_status()
     page.goto(f"{demo.ui}/?element=point:{point}")
     panel = page.locator(".st-key-panel")
+    tracks = panel.locator(".sortable").first
+    for _ in ("ascending", "descending"):
+        tracks.get_by_role("button", name="Track").first.dispatch_event("click")
+    names = tracks.locator("td:first-child").all_text_contents()
+    assert names == sorted(names, reverse=True) != sorted(names)
     panel.get_by_role("button", name="Close").click()
     expect(panel).to_have_count(0)
-    place = point_at_subject(page, HOSTILE)
-
-    def clicked():
-        # deck.gl takes a press that a slow frame has stretched for no click.
-        page.mouse.click(*place)
-        page.wait_for_timeout(2000)
-        settled(page)
-        return panel.count()
-
-    eventually(clicked, 180)
+    x, y = point_at_subject(page, HOSTILE)
+    # One press on a slow machine, by a hand that is neither quick nor steady.
+    throttle = page.context.new_cdp_session(page)
+    throttle.send("Emulation.setCPUThrottlingRate", {"rate": 6})
+    page.mouse.down()
+    page.wait_for_timeout(600)
+    page.mouse.move(x + 2, y + 1)
+    page.mouse.up()
+    throttle.send("Emulation.setCPUThrottlingRate", {"rate": 1})
     expect(panel.get_by_role("heading", name=HOSTILE, exact=True)).to_be_visible()
-    expect(panel).to_contain_text("Track 1")
+    expect(panel).to_contain_text("Tracks and platforms")
     assert parse_qs(urlsplit(page.url).query) == {"element": [f"point:{point}"]}
     expect(page.locator("img[src=x]")).to_have_count(0)
 

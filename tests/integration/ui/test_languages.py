@@ -1,10 +1,13 @@
 """The map in Czech, Slovak and German."""
 
 import pytest
+from starlette.applications import Starlette
+from starlette.testclient import TestClient
 from streamlit.testing.v1 import AppTest
 
 from rinf_ui import language_choice
-from tests.support.pages import markup, opened, text
+from rinf_ui.map import feeds
+from tests.support.pages import layers, markup, opened, text
 
 
 @pytest.mark.parametrize(
@@ -42,3 +45,13 @@ def test_a_callback_speaks_the_language_though_it_runs_before_the_page():
     app = AppTest.from_function(page, default_timeout=60)
     app.query_params["lang"] = "de"
     assert app.run().button[0].click().run().session_state["said"] == "Karte"
+
+
+def test_a_route_and_the_maps_tooltips_are_translated_and_the_address_is_not(register):
+    asked = {"from": "Praha hl.n.", "to": "Wien Hbf", "vehicle": "dc-multiple-unit", "tab": "Sections"}
+    app = opened("route", **asked, lang="de")
+    assert "kein nutzbarer Laufweg" in text(app)
+    assert "Abschnitt" in text(app)
+    assert "Was die Fahrt verhindert" not in text(app)
+    rows = TestClient(Starlette(routes=feeds.ROUTES)).get(f"/{layers(app)['sections']['data']}").json()
+    assert all("Betreiber" in row["t"] for row in rows)

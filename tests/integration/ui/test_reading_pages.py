@@ -1,5 +1,6 @@
 import gzip
 import json
+import math
 from urllib.parse import parse_qs, urlsplit
 
 import msgspec
@@ -191,6 +192,24 @@ def test_the_outlines_cover_europe_without_the_internet():
     longitudes = [x for row in answer.json() for x, _ in row["p"]]
     assert min(longitudes) < -9 < 30 < max(longitudes)
     assert len(gzip.compress(json.dumps(answer.json()).encode())) < 200_000
+
+
+def test_borders_leave_out_the_coasts():
+    places = [place for row in fed(feeds.BORDERS_URL).json() for place in row["p"]]
+    lanzhot, malmo = (16.97, 48.7), (13.0, 55.6)
+    assert min(math.dist(place, lanzhot) for place in places) < 0.1
+    assert min(math.dist(place, malmo) for place in places) > 1
+
+
+def test_a_stations_platforms_are_rows_of_a_sortable_table():
+    shown = markup(opened("network", element="Pardubice"))
+    table = shown.partition('class="rows sortable"')[2].partition("</table>")[0]
+    assert "<button>Platform</button>" in table
+
+
+def test_a_route_names_its_managers_with_a_contact():
+    shown = text(opened("route", **MAIN_LINE)).partition("Managers along the route")[2]
+    assert all(words in shown for words in ("Demo Rail Austria", "austria@example.org"))
 
 
 def test_online_tiles_take_the_place_of_the_outlines(monkeypatch):

@@ -54,7 +54,7 @@
       Object.assign(chart, { subject: String(subject), serversHash: null });
       const [west, south, east, north, maxZoom] = subject;
       if (!wanted && chart.clientWidth < NARROW_PX) {
-        const fitted = deck.getViewports()[0].fitBounds([[west, south], [east, north]], { padding: 45, maxZoom });
+        const fitted = deck.getViewports()[0].fitBounds([[west, south], [east, north]], { padding: 55, maxZoom });
         move(deck, { zoom: fitted.zoom, latitude: fitted.latitude, longitude: fitted.longitude });
       }
     } else if (wanted) {

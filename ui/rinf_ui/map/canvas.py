@@ -21,7 +21,8 @@ from rinf_ui.map.tiles import LAST_LEVEL, TILE_PX
 from rinf_ui.markup import muted, tag, write
 from rinf_ui.settings import settings
 
-_INK, _LAND, _BORDER = [27, 37, 51], [246, 245, 240], [150, 138, 160]
+_INK, _LAND = [27, 37, 51], [246, 245, 240]
+_COAST, _BORDER = [160, 182, 198], [212, 184, 206]
 _SCRIPT = (Path(__file__).parents[1] / "assets" / "map_controls.js").read_text(encoding="utf-8")
 _CONTROLS = f"<script>{_SCRIPT}</script>"
 _DASHES = [{"@@type": "PathStyleExtension", "dash": True}]
@@ -92,7 +93,7 @@ def draw(
     points, shapes = points or view, [shape for shape in shapes if shape.places]
     credits = network(view.on, view.revision).shape_credits
     layers = [
-        *([] if settings().map_style else [_land()]),
+        *([] if settings().map_style else [_land(), _borders()]),
         *([_cells(f"cells-{turn}", cells)] if cells else []),
         *_marks("selected", [Shape(selected, SELECTED)] if selected else [], pickable=False),
         _tiles(view.tile_url) if credits else _lines("sections", view.url("sections"), pickable=False),
@@ -153,7 +154,7 @@ def _land() -> Any:
         id="land",
         get_polygon="p",
         get_fill_color=_LAND,
-        get_line_color=_BORDER,
+        get_line_color=_COAST,
         line_width_min_pixels=1,
         line_width_max_pixels=1,
         line_antialiasing=True,
@@ -161,7 +162,15 @@ def _land() -> Any:
     )
 
 
-def _lines(layer_id: str, data: object, *, pickable: bool) -> Any:
+def _borders() -> Any:
+    """A wide, pale band, which no one takes for a railway."""
+    look = {"get_color": _BORDER, "get_width": 4, "width_units": String("pixels"), "antialiasing": True}
+    return pydeck.Layer(
+        "PathLayer", feeds.BORDERS_URL, id="borders", get_path="p", joint_rounded=True, pickable=False, **look
+    )
+
+
+def _lines(layer_id: str, data: object, *, pickable: bool, round_ends: bool = False) -> Any:
     return pydeck.Layer(
         "PathLayer",
         data,
@@ -172,6 +181,7 @@ def _lines(layer_id: str, data: object, *, pickable: bool) -> Any:
         get_dash_array="d",
         width_units=String("pixels"),
         joint_rounded=True,
+        cap_rounded=round_ends,
         antialiasing=True,
         extensions=_DASHES,
         pickable=pickable,
@@ -240,7 +250,12 @@ def _marks(layer_id: str, shapes: Sequence[Shape], *, pickable: bool) -> list[An
     rows = [{"p": s.places, "k": s.key, "t": _literal(s.text), **feeds.look_of(s.style)} for s in shapes]
     paths = [row for row in rows if len(row["p"]) > 1]
     dots = [{**row, "p": row["p"][0]} for row in rows if len(row["p"]) == 1]
-    layers = [_lines(f"{layer_id}-lines", paths, pickable=pickable)] if paths else []
+    # Round ends close the notches between a wide route's sections, but would close the gaps of dashes too.
+    solid, dashed = (
+        [row for row in paths if bool(row["d"][0]) == has_dashes] for has_dashes in (False, True)
+    )
+    layers = [_lines(f"{layer_id}-dashes", dashed, pickable=pickable)] if dashed else []
+    layers += [_lines(f"{layer_id}-lines", solid, pickable=pickable, round_ends=True)] if solid else []
     if dots:
         style = {"get_radius": "w + 1", "radius_units": String("pixels"), "get_fill_color": "c"}
         edge = {"stroked": True, "get_line_color": [255, 255, 255], "line_width_min_pixels": 1.5}

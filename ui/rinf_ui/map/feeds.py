@@ -9,6 +9,7 @@ import secrets
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import lru_cache
+from itertools import groupby, pairwise
 from typing import NamedTuple
 from urllib.parse import urlencode
 
@@ -30,6 +31,7 @@ from rinf_ui.settings import ASSETS
 
 # Another register may answer at this address tomorrow, with the same revision numbers.
 _RUN = secrets.token_hex(4)
+_Line = list[tuple[float, float]]
 _TILE = "&z={z}&x={x}&y={y}"
 _HEADERS = {"Content-Encoding": "gzip", "Cache-Control": "max-age=86400, immutable"}
 
@@ -58,7 +60,7 @@ class View(NamedTuple):
         return self.url("names") + _TILE
 
 
-OUTLINES_URL = f"layers/outlines?run={_RUN}"
+OUTLINES_URL, BORDERS_URL = (f"layers/{feed}?run={_RUN}" for feed in ("outlines", "borders"))
 
 
 def _readings(view: View, kind: str, plain: colours.Style) -> list[tuple[colours.Style, str] | None]:
@@ -182,16 +184,28 @@ def packed_tile(view: View, tile: MapTile) -> bytes:
     return gzip.compress(msgspec.json.encode(features), compresslevel=3)
 
 
-@lru_cache(maxsize=1)
-def _outlines() -> bytes:
-    rings = msgspec.json.decode((ASSETS / "outlines.json").read_bytes())
-    return gzip.compress(msgspec.json.encode([{"p": ring} for ring in rings]))
+@lru_cache(maxsize=2)
+def _outlines(feed: str) -> bytes:
+    rings = msgspec.json.decode((ASSETS / "outlines.json").read_bytes(), type=list[_Line])
+    lines = rings if feed == "outlines" else _borders(rings)
+    return gzip.compress(msgspec.json.encode([{"p": line} for line in lines]))
+
+
+def _borders(rings: list[_Line]) -> Iterator[_Line]:
+    """The edges that two countries share, each once."""
+    seen: set[frozenset[tuple[float, float]]] = set()
+    for ring in rings:
+        for is_shared, run in groupby(pairwise(ring), lambda edge: frozenset(edge) in seen):
+            if is_shared:
+                edges = list(run)
+                yield [edges[0][0], *(end for _, end in edges)]
+        seen.update(map(frozenset, pairwise(ring)))
 
 
 def _answer(request: Request) -> Response:
     feed, query = request.path_params["feed"], request.query_params
-    if feed == "outlines":
-        return Response(_outlines(), headers=_HEADERS, media_type="application/json")
+    if feed in ("outlines", "borders"):
+        return Response(_outlines(feed), headers=_HEADERS, media_type="application/json")
     if feed not in (*_FEEDS, "tile", "names"):
         return PlainTextResponse("There is no such layer.", 404)
     try:

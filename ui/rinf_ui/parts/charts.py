@@ -82,7 +82,7 @@ def strip(route: Json, gradients: Sequence[Json] = (), ranks: Mapping[str, int] 
         tr("Speed along the route"),
     )
     _gradients(
-        gradients, {**x, "field": "km"}, {**side, "title": None, "labelExpr": "datum.label + ' ‰'"}, 150
+        gradients, {**x, "field": "km"}, {**side, "title": None, "labelExpr": "datum.label + ' ‰'"}, 170
     )
     bands = list(_bands(pieces, distances[-1], checked=route["vehicle"] is not None))
     row = {"field": "row", "type": "nominal", "sort": None, "title": None, "axis": side}
@@ -192,7 +192,12 @@ def _gradients(found: Sequence[Json], x: Json, axis: Json, height_px: int) -> No
 
 def _colours(field: str, palette: dict[str, str]) -> Json:
     scale = {"domain": list(map(tr, palette)), "range": list(palette.values())}
-    return {"field": field, "type": "nominal", "scale": scale, "legend": {"orient": "bottom", "title": None}}
+    return {
+        "field": field,
+        "type": "nominal",
+        "scale": scale,
+        "legend": {"orient": "bottom", "title": None, "labelLimit": 0, "offset": 0},
+    }
 
 
 def _sense(slope: Json) -> str:

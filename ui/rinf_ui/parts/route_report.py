@@ -31,7 +31,10 @@ def banner(answer: Json, route: Json) -> None:
     label, tone = words.VERDICTS[route["verdict"]] if route["verdict"] else (marked("Route found"), "info")
     ends = muted(f" · {title(route)} · {words.km(route['length_km'])}")
     barred = route["report"]["blocking"] or (route.get("usual") or route)["report"]["blocking"]
-    alert(tone, tag("h3", tr(label), ends), lines([translated(route["headline"]), *_in_short(barred)]))
+    causes = _in_short(barred)
+    if not route["report"]["blocking"]:
+        causes = [muted(tr("On the usual route:"), " ") + cause for cause in causes]
+    alert(tone, tag("h3", tr(label), ends), lines([translated(route["headline"]), *causes]))
 
 
 def _no_route(answer: Json, route: Json) -> None:

@@ -196,7 +196,8 @@ def _results(route: Json, query: Json, request: Json, moment: Moment, *, usable:
         route_report.causes(route)
         questions.route_step(route, query, request["vehicle"])
         route_report.summary(route)
-        charts.strip(route, _gradients(request) if usable else [], network(*moment).rank_by_id)
+        with st.container(key="strip", gap=None):
+            charts.strip(route, _gradients(request) if usable else [], network(*moment).rank_by_id)
         route_report.particulars(route)
 
     tabs = {marked("Result"): result, marked("Sections"): lambda: route_report.sections(route)}
