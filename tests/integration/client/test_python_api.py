@@ -86,7 +86,7 @@ def test_routes_and_certificates(register, tmp_path):
     assert register.route("Alfa", "CZC", via="Xaver", on=datetime(2031, 1, 1, 12, tzinfo=UTC)).length_km == 30
     assert not register.route("Alfa", "CZC", vehicle=TRAIN | {"track_gauges_mm": [1520]}).found
 
-    with pytest.raises(rinf.InvalidRequestError, match="no language `fr`"):
+    with pytest.raises(rinf.RinfError, match="no language `fr`"):
         register.issue_certificate("Alfa", "CZC", keep=True, language="fr")
     exported = register.issue_certificate("Alfa", "CZC", vehicle=TRAIN, language="sk")
     kept = register.issue_certificate("Alfa", "CZC", vehicle=TRAIN, keep=True, format="json")

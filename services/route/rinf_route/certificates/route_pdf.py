@@ -108,14 +108,9 @@ def body(
         yield text(in_print(route.notice or ""))
         return
     named = _with_numbers(own.verdicts)
-    if own.refusal:
-        yield text(
-            tr(
-                "No route is open. These pages show the usual route or, if another has far less in "
-                "its way, that one."
-            ),
-            NOTE,
-        )
+    usual = own.route.usual if own.route and own.refusal else None
+    if usual and [point.id for point in usual.points] != [point.id for point in route.points]:
+        yield text(tr("The blocked route shown here is not the usual one, since far less is in its way."))
     if report := route.report:
         yield from _causes(tr("What blocks"), tr("Cause"), report.blocking, named, route)
         yield Spacer(0, 4 * mm * bool(report.blocking))
@@ -125,6 +120,7 @@ def body(
             SketchPoint(p.name or p.id, p.longitude, p.latitude, *led, (platforms or {}).get(p.id, 0))
             for p, led in zip(route.points, leading, strict=True)
         ],
+        height=(52 if own.refusal else 70) * mm,
         credits=route.shape_credits,
     )
     if report:

@@ -55,6 +55,8 @@ COVERED = Spacer(0, 0)
 _ROWS_A_TABLE = 400
 # The lines of a cell beyond these go on in further rows, so that a page can break between them.
 _LINES_A_ROW = 12
+# A paragraph with more may be too tall for a page, so it is measured.
+_LONG_MARKUP = 600
 _RIGHT_CELL = ParagraphStyle("right cell", CELL, alignment=TA_RIGHT)
 # reportlab keeps the subsets of a font in the font's own object.
 _RENDERING = threading.Lock()
@@ -238,6 +240,8 @@ def qr_code(address: str, side: float) -> Drawing:
 
 
 def _cell(value: object, room: float, *, right: bool = False) -> Any:
+    if isinstance(value, Paragraph) and len(value.text) > _LONG_MARKUP:
+        value.wrap(room - 2 * _PADDING, 0)
     if isinstance(value, Flowable):
         return value
     line = printable(value)

@@ -222,7 +222,7 @@ def _gradients(book: RouteBook) -> list[Flowable]:
     return [
         *heading(tr("Gradients")),
         key,
-        *table((tr("From"), tr("Gradients up to the next point")), rows, (1, 4)),
+        *table((tr("From"), tr("Gradients up to the next point")), rows, (1, 3)),
     ]
 
 

@@ -142,10 +142,10 @@ class _GraphSheet(Flowable):
             ):
                 self._train(train, calls)
                 drawn.append((calls, label, _PROPOSED if train.proposed else _STYLES[train.group][1]))
-        # Last, so that no path runs through a number.
+        canvas.restoreState()
+        # Last, so that neither a path nor the edge of the sheet cuts a number.
         for calls, label, colour in drawn:
             self._number(calls, label, colour)
-        canvas.restoreState()
 
     def _x(self, seconds: float) -> float:
         return _LEFT + (seconds - self._start_s) * self._per_s
@@ -275,9 +275,10 @@ class _GraphSheet(Flowable):
         def middle(piece: tuple[float, float, float, float]) -> tuple[float, float]:
             return (piece[0] + piece[2]) / 2, (piece[1] + piece[3]) / 2
 
-        def merit(piece: tuple[float, float, float, float]) -> tuple[float, float]:
+        def merit(piece: tuple[float, float, float, float]) -> tuple[bool, float, float]:
+            inside = _LEFT + 3 * mm < middle(piece)[0] < self._right - 3 * mm
             room = min((math.dist(middle(piece), other) for other in self._numbers), default=_NUMBER_ROOM)
-            return min(room, _NUMBER_ROOM), abs(piece[3] - piece[1])
+            return inside, min(room, _NUMBER_ROOM), abs(piece[3] - piece[1])
 
         x1, y1, x2, y2 = best = max(pieces, key=merit)
         self._numbers.append(middle(best))

@@ -12,8 +12,8 @@ from rinf_route.certificates.field_names import FIELD_NAMES
 from rinf_route.certificates.readings import condensed
 from rinf_route.certificates.wording import value_in_print
 from rinf_route.pdf.file_names import file_name
-from rinf_route.pdf.pages import render, table
-from rinf_route.pdf.text import BOLD, FONT
+from rinf_route.pdf.pages import COVERED, render, table
+from rinf_route.pdf.text import BOLD, FONT, text
 from rinf_route.pdf.wording import figure_of, in_print
 from rinf_route.working_timetable.day_wording import days_in_print
 from rinf_route.working_timetable.notation import days_in_words
@@ -99,3 +99,9 @@ def test_a_long_cell_goes_on_under_one_head_a_page():
 def test_a_file_name_is_plain_and_has_one_full_stop():
     name = file_name("route-book", "Praha hl.n.", 'Ж "/\n', "Košice", language="de", last=date(2026, 6, 1))
     assert name == "route-book-praha-hl-n-kosice-de-2026-06-01.pdf"
+
+
+def test_a_note_that_is_longer_than_a_page_is_printed_whole():
+    rows = [("1", text("whistle " * 3000), COVERED), ("2", "end", "")]
+    printed = paper_text(render(table(("No.", "What", "Notes"), rows, (1, 3, 3)), title="", footer=""))
+    assert (printed.count("whistle"), "2 end" in printed) == (3000, True)
