@@ -229,7 +229,9 @@ def _latencies(
             readings.append(Reading(f"Change to {name}, 99th percentile", 1000 * percentiles[98], "ms"))
             slowest_s[name] = percentiles[98]
     if _VERDICT in slowest_s:
-        work = f"Change to {_VERDICT}, 99th percentile; watched routes cached, detours not"
+        work = (
+            f"Change to {_VERDICT}, 99th percentile; watched routes and judged sections cached, detours not"
+        )
         readings.append(Figure(work, "the inbox's", slowest_s[_VERDICT], slowest_s[_INBOX], 2))
     return readings
 

@@ -1,7 +1,8 @@
 """Routes over HTTP on a warm server: for a vehicle never seen, and from 32 clients. Each is logged.
 
 Warm means that the server has cached how the railcar stands on the sections and points of these routes.
-It searches and writes each answer anew. A rule's result is cached by the vehicle's fields that it read.
+It has each section's JSON, and searches and writes the rest of each answer anew. A rule's result is cached by
+the vehicle's fields that it read.
 """
 
 import http.client

@@ -1,8 +1,9 @@
 """Routes on CZ, SK, HU, HR and SI: warm, after a change, at an old revision, and from a cold process.
 
-A warm planner has cached how the vehicle stands on each section and point. The search, the report and the
-summary are made anew for each question. A cold process has at most the extracts in the data folder's
-`cache/`: the points' names, the sections' ends and lengths, and which parameters each dataset gives.
+A warm planner has cached how the vehicle stands on each section and point, and what each section adds to
+an answer. The search, the report and the summary are made anew for each question. A cold process has at
+most the extracts in the data folder's `cache/`: the points' names, the sections' ends and lengths, and which
+parameters each dataset gives.
 """
 
 import gc
@@ -32,7 +33,7 @@ from rinf_domain.changes.operations import SetParameter
 from rinf_domain.register.references import SectionRef
 from rinf_domain.register.snapshot import Snapshot
 from rinf_domain.vehicles.models import Vehicle
-from rinf_route.routing.answers import answer
+from rinf_route.routing.answers import answer, summary_answer
 from rinf_route.routing.planner import Planner
 from rinf_route.routing.plans import RoutePlan
 from rinf_route.routing.requests import RouteRequest
@@ -75,6 +76,9 @@ def _warm(snapshot: Snapshot) -> Iterator[Figure]:
     def summed_up(query: RouteQuery) -> object:
         return answer(planner.plan(query, RAILCAR, snapshot))
 
+    def summary_alone(query: RouteQuery) -> object:
+        return summary_answer(planner.plan(query, RAILCAR, snapshot))
+
     def baseline(query: RouteQuery) -> object:
         return dijkstra(matrix, indices=numbers[query.origin], return_predecessors=True)
 
@@ -84,6 +88,8 @@ def _warm(snapshot: Snapshot) -> Iterator[Figure]:
     )
     again_s = _medians_s(pairs, summed_up, baseline)
     yield Figure("Warm route with its summary: all its sections and points cached", _SCIPY, *again_s, 3)
+    alone_s = _medians_s(pairs, summary_alone, baseline)
+    yield Figure("The same with no points, sections or stretches, as /v1/routes/summary", _SCIPY, *alone_s, 3)
 
 
 def _bare_graph(planner: Planner, snapshot: Snapshot) -> tuple[dict[str, int], Any]:

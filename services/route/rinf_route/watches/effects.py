@@ -1,9 +1,10 @@
 """What one revision does to watched routes. Whatever two of them share is worked out once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from itertools import compress
-from operator import attrgetter, methodcaller
+from operator import itemgetter, not_
 from typing import NamedTuple
 
 import msgspec
@@ -33,7 +34,7 @@ from rinf_route.routing.fixed_route import (
 from rinf_route.routing.planner import Planner, terms_of
 from rinf_route.routing.plans import RoutePlan
 
-_key, _point_id = attrgetter("key"), methodcaller("removeprefix", f"{POINT}:")
+_key = itemgetter(0)
 
 
 class WatchedRoute(msgspec.Struct, frozen=True):
@@ -55,6 +56,18 @@ class Shift(NamedTuple):
     days: Period
     before: RouteStatus
     after: RouteStatus
+
+
+class _SplitStages(NamedTuple):
+    """A route's stages that may stand differently after the revision, and the rest."""
+
+    touched: list[AnyStage]
+    rest: list[AnyStage]
+
+
+class _PointIds(dict[str, str]):
+    def __missing__(self, key: str) -> str:
+        return self.setdefault(key, key.removeprefix(f"{POINT}:"))
 
 
 class Effect(NamedTuple):
@@ -80,38 +93,43 @@ class Effects:
         fits = earlier is not None and earlier.snapshot.revision == step.revision - 1
         self._before = earlier if earlier and fits else RouteStatuses(step.before, planner.judge)
         self.standings, self.touched = self._before.after(step.after, step.elements)
+        self._point_ids = _PointIds()
 
     def shifts(self, course: WatchedRoute) -> list[Shift]:
         """The days on which the route stands differently."""
-        viewpoint, touched = course.viewpoint, self._touched_stages(course)
+        return self._shifts(course, self._split(course))
+
+    def _shifts(self, course: WatchedRoute, stages: _SplitStages) -> list[Shift]:
+        viewpoint, touched = course.viewpoint, stages.touched
         old, new = self._before.of(viewpoint, touched), self.standings.of(viewpoint, touched)
         if old == new:
             return []
-        rest = set(
-            self.standings.of(viewpoint, [s for s in self._stages(course) if s.key not in self.touched])
-        )
+        rest = set(self.standings.of(viewpoint, stages.rest))
         return list(_differences(worst_of([*rest, *old]), worst_of([*rest, *new]), self._days(course)))
 
     def on(self, course: WatchedRoute) -> Effect | None:
         if not course.stages:
             return self._on_unjoined(course)
-        keys = tuple(dict.fromkeys(filter(self._step.elements.__contains__, map(_key, course.stages))))
+        stages = self._split(course)
+        own = (stage.key for stage in stages.touched if isinstance(stage, Stage))
+        keys = tuple(dict.fromkeys(key for key in own if key in self._step.elements))
         changes, successor = [], None
-        for shift in self.shifts(course):
+        for shift in self._shifts(course, stages):
             plan = (
                 None if shift.after.usable(course.viewpoint.terms) else self._plan(course, shift.days.start)
             )
-            changes.append(self._change(course, shift, plan))
-            if plan and plan.points and self._closed_for_good(course, shift.days.start):
+            changes.append(self._change(course, stages.touched, shift, plan))
+            if plan and plan.points and self._closed_for_good(course, stages.touched, shift.days.start):
                 successor = successor or replace(course, stages=stages_of(plan), first_day=plan.day)
         return Effect(keys, tuple(changes), successor) if keys or changes else None
 
     def _stages(self, course: WatchedRoute) -> Sequence[AnyStage]:
         return with_movement_stages(course.stages, course.query.stops, self._step.before, self._step.after)
 
-    def _touched_stages(self, course: WatchedRoute) -> list[AnyStage]:
+    def _split(self, course: WatchedRoute) -> _SplitStages:
         stages = self._stages(course)
-        return list(compress(stages, map(self.touched.__contains__, map(_key, stages))))
+        touched = list(map(self.touched.__contains__, map(_key, stages)))
+        return _SplitStages(list(compress(stages, touched)), list(compress(stages, map(not_, touched))))
 
     def _days(self, course: WatchedRoute) -> Period:
         if course.query.on:
@@ -123,11 +141,12 @@ class Effects:
             self._planner, course.query, course.vehicle, self._step.after, day, restricted=True, nearest=False
         )
 
-    def _change(self, course: WatchedRoute, shift: Shift, plan: RoutePlan | None) -> VerdictChange:
+    def _change(
+        self, course: WatchedRoute, touched: list[AnyStage], shift: Shift, plan: RoutePlan | None
+    ) -> VerdictChange:
         days, before, after = shift
         standings = self.standings if after > before else self._before
-        touched = self._touched_stages(course)
-        usual = set(map(_point_id, map(_key, course.stages))) if plan else ()
+        usual = set(map(self._point_ids.__getitem__, map(_key, course.stages))) if plan and plan.found else ()
         return VerdictChange(
             valid_from=days.valid_from,
             valid_to=days.valid_to,
@@ -137,8 +156,7 @@ class Effects:
             detour=detour_of(plan, usual) if plan else None,
         )
 
-    def _closed_for_good(self, course: WatchedRoute, day: date) -> bool:
-        touched = self._touched_stages(course)
+    def _closed_for_good(self, course: WatchedRoute, touched: list[AnyStage], day: date) -> bool:
         since, standing = worst_of(self.standings.of(course.viewpoint, touched))[-1]
         return standing is RouteStatus.CLOSED and since <= day
 
@@ -152,7 +170,8 @@ class Effects:
                 now = worst_of(self.standings.of(found.viewpoint, self._stages(found)))
                 shifts = _differences(((ALWAYS.start, RouteStatus.CLOSED),), now, days)
                 keys = tuple(dict.fromkeys(s.key for s in found.stages if s.key in self._step.elements))
-                return Effect(keys, tuple(self._change(found, shift, None) for shift in shifts), found)
+                touched = self._split(found).touched
+                return Effect(keys, tuple(self._change(found, touched, one, None) for one in shifts), found)
         return None
 
 
@@ -175,6 +194,11 @@ def _planned(
         return None
 
 
-def _differences(before: Timeline, after: Timeline, days: Period) -> Iterator[Shift]:
-    for stretch, was in periods_in(before, days):
-        yield from (Shift(period, was, now) for period, now in periods_in(after, stretch) if now is not was)
+@lru_cache(maxsize=1024)
+def _differences(before: Timeline, after: Timeline, days: Period) -> tuple[Shift, ...]:
+    return tuple(
+        Shift(period, was, now)
+        for stretch, was in periods_in(before, days)
+        for period, now in periods_in(after, stretch)
+        if now is not was
+    )

@@ -109,7 +109,9 @@ def unchanged_around(elements: Iterable[Node], day: date) -> Period:
     """The days on which the same parts of these elements are in force."""
     days = ALWAYS
     for element in elements:
-        days = days.within(_stretch_around(inner_periods(element), day))
+        if periods := inner_periods(element):
+            own = _stretch_around(periods, day)
+            days = own if days is ALWAYS else days.within(own)
     return days
 
 
