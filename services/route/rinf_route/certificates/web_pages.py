@@ -63,6 +63,10 @@ def result_page(result: CertificateVerification, *, of_file: bool, warning: str 
         f"<dt>{escape(name)}</dt><dd>{escape(value)}</dd>" for name, value in pairs.items() if value
     )
     body = f"<p><b>{escape(in_print(REFUSAL))}</b></p>" if own.refusal else ""
+    if own.verdict not in (None, "compatible") and not own.refusal:
+        # The green title is about the paper, and must not be taken for the vehicle's verdict.
+        verdict = f"{tr('Verdict in the certificate')}: {verdict_in_print(own.verdict or '')}"
+        body += f'<p class="warning">{verdict}</p>'
     if changes := "".join(f"<li>{escape(_change(change))}</li>" for change in result.changes):
         since = tr("Changed since it was issued ({count}):", count=number(result.change_count))
         body += f"{_paragraph(since)}<ul>{changes}</ul>"

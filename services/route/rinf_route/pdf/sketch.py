@@ -123,7 +123,7 @@ def _add_names(drawing: Drawing, marks: list[SketchPoint], spots: list[_Spot], c
         if not is_end and (crowded or not _is_free(around, taken, [])):
             continue
         font = BOLD if is_end else FONT
-        name = fitted(marks[place].name, 40 * mm, _LABEL_SIZE, font)
+        name = fitted(marks[place].name, 65 * mm, _LABEL_SIZE, font)
         length = stringWidth(name, font, _LABEL_SIZE)
         corners = [(x + 6, y + 3), (x - 6 - length, y - 9), (x - 6 - length, y + 3), (x + 6, y - 9)]
         corners += [(x - length / 2, y + 7), (x - length / 2, y - 13)]

@@ -13,6 +13,7 @@ from rinf_route.route_book.models import BookRequest
 from rinf_route.route_book.pdf import print_book
 from rinf_route.route_book.service import route_book
 from tests.support.network import set_speed
+from tests.support.operations import TRAIN
 from tests.support.papers import digits, paper_pages, paper_text, quantities, words_in_both
 from tests.support.paths import allocated
 from tests.support.shared import shared
@@ -134,6 +135,12 @@ def test_one_certificate_is_printed_and_verified_in_every_language(railway):
     assert '<html lang="de">' in page and "Echt, aber nicht mehr aktuell" in page
     assert "vorher 90 km/h, jetzt 40 km/h" in page and TRANSLATION_NOTICE in page
     assert "již není aktuální" in railway.client.post("/v1/certificates/verify?language=cs", **upload).text
+
+
+def test_the_page_of_an_authentic_certificate_warns_of_its_verdict(railway):
+    signed = send(railway, "POST", "certificates/export", {"route": ROUTE, "vehicle": TRAIN}).content
+    page = railway.client.post("/v1/certificates/verify", content=signed, headers={"accept": "text/html"})
+    assert 'current</h1><p class="warning">Verdict in the certificate: unknown</p>' in page.text
 
 
 def test_an_unknown_language_is_refused_before_anything_is_issued(railway, monkeypatch):
