@@ -8,7 +8,7 @@ from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json, segment
 from rinf_ui.markup import attempt, bullets, done, empty, muted, pill, tag, write
-from rinf_ui.parts import lists, stated_values, time
+from rinf_ui.parts import catalogue, lists, stated_values, time
 from rinf_ui.visitor import api
 
 
@@ -62,8 +62,9 @@ def _extent(evidence: Json) -> str:
 def _form() -> None:
     write(tag("h3", tr("Record evidence")))
     file = st.file_uploader(tr("The document"))
-    names = {each["code"]: each.get("name") for each in api().items("/v1/organisations")}
-    managers = dict.fromkeys(each["manager"] for each in api().items("/v1/datasets") if each["manager"])
+    managers = catalogue.organisation_labels(
+        each["manager"] for each in api().items("/v1/datasets") if each["manager"]
+    )
     with st.container(horizontal=True):
         title = st.text_input(tr("Its title"), placeholder=tr("Such as letter 12/2026")).strip()
         dated = st.date_input(tr("Its date"), time.today(), **links.DAY_OPTIONS)
@@ -71,7 +72,7 @@ def _form() -> None:
         tr("Manager"),
         list(managers),
         None,
-        lambda code: f"{names[code]} ({code})" if names.get(code) else code,
+        lambda code: managers.get(code, code),
         accept_new_options=True,
     )
     if not (numbers := stated_values.chosen_parameters()):

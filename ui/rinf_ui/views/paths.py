@@ -6,7 +6,7 @@ from datetime import timedelta
 import msgspec
 import streamlit as st
 
-from rinf_domain.languages.messages import marked, tr
+from rinf_domain.languages.messages import marked, tr, tr_in
 from rinf_ui import links
 from rinf_ui.client import FileToSend, Json, ProblemError, given
 from rinf_ui.map.network import DrawnNetwork, network
@@ -88,8 +88,8 @@ def _form() -> None:
     with first:
         write(tag("h3", tr("1. Route")))
         new: Json = {
-            "from": points.one(tr("From"), "from", found, placeholder=typing),
-            "to": points.one(tr("To"), "to", found, placeholder=typing),
+            "from": points.one(tr_in("place", "From"), "from", found, placeholder=typing),
+            "to": points.one(tr_in("place", "To"), "to", found, placeholder=typing),
             "via": points.several(tr("Via"), "via", found),
             "avoid": points.several(tr("Avoid"), "avoid", found),
             "stops": _stops(found),

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from rinf_domain.languages import formats
-from rinf_domain.languages.messages import marked, tr
+from rinf_domain.languages.messages import marked, tr, tr_in
 from rinf_ui import links, words
 from rinf_ui.client import Json, ProblemError, given, segment
 from rinf_ui.map.network import network
@@ -113,8 +113,8 @@ def _scope(kind: str) -> Json:
     found, typing = network(*time.now()), tr("Type a name")
     if kind == "route":
         ends = {
-            "from": points.one(tr("From"), "from", found, placeholder=typing),
-            "to": points.one(tr("To"), "to", found, placeholder=typing),
+            "from": points.one(tr_in("place", "From"), "from", found, placeholder=typing),
+            "to": points.one(tr_in("place", "To"), "to", found, placeholder=typing),
         }
         route = {**ends, "via": points.several(tr("Via"), "via", found)}
         vehicle = vehicles.choose(tr("None: every change on the route"))

@@ -7,7 +7,7 @@ import streamlit as st
 from rinf_contracts.identity import Role
 from rinf_domain.languages import formats
 from rinf_domain.languages.current import language
-from rinf_domain.languages.messages import marked, tr, tr_n
+from rinf_domain.languages.messages import marked, tr, tr_in, tr_n
 from rinf_domain.languages.sentences import translated
 from rinf_ui import links
 from rinf_ui.client import Json, ProblemError, given
@@ -52,9 +52,9 @@ def _line() -> Json:
     found, typing = network(*time.now()), tr("Type a name")
     origin, destination, via, day = st.columns([3, 3, 3, 2])
     with origin:
-        asked: Json = {"from": points.one(tr("From"), "from", found, placeholder=typing)}
+        asked: Json = {"from": points.one(tr_in("place", "From"), "from", found, placeholder=typing)}
     with destination:
-        asked["to"] = points.one(tr("To"), "to", found, placeholder=typing)
+        asked["to"] = points.one(tr_in("place", "To"), "to", found, placeholder=typing)
     with via:
         asked["via"] = points.several(tr("Via"), "via", found)
     with day:

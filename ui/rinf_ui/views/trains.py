@@ -27,7 +27,7 @@ from rinf_ui.markup import (
     tag,
     write,
 )
-from rinf_ui.parts import field_names, lists, points, time
+from rinf_ui.parts import catalogue, field_names, lists, points, time
 from rinf_ui.parts.paths.terms import in_language, short_time
 from rinf_ui.visitor import api, public_link, visitor
 
@@ -226,8 +226,9 @@ def _past_imports() -> None:
 
 def _margins() -> None:
     found, titles = api().get("/v1/timetable/settings"), in_language(_MARGINS)
+    managers = catalogue.organisation_labels(one["manager"] for one in found["items"])
     rows = [
-        (one["manager"], one["line"] or tr("All"), *(one[name] for name in _MARGINS))
+        (managers[one["manager"]], one["line"] or tr("All"), *(one[name] for name in _MARGINS))
         for one in found["items"]
     ]
     rows.append((tr("Assumed elsewhere"), tr("All"), *(found["defaults"][name] for name in _MARGINS)))
