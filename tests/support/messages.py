@@ -196,6 +196,13 @@ services/route/rinf_route/timetable/service.py
 services/route/rinf_route/timetable/trains_hit.py
 services/route/rinf_route/working_timetable/rows.py
 services/route/rinf_route/working_timetable/service.py
+domain/rinf_domain/query/conditions.py
+domain/rinf_domain/register/record_time.py
+domain/rinf_domain/catalogue/lookup.py
+runtime/rinf_runtime/http/problems.py
+runtime/rinf_runtime/storage/mirror.py
+services/registry/rinf_registry/elements/service.py
+contracts/rinf_contracts/staleness.py
 ui/rinf_ui/labels.py
 ui/rinf_ui/map/traffic_theme.py
 """.split()  # noqa: SIM905

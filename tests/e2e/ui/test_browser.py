@@ -10,45 +10,14 @@ from rinf_cli.demo.outline import outline
 from rinf_domain.register.elements import section_key
 from rinf_runtime.identity_provider.issuer import LocalIssuer
 from tests.support.oidc import PASSWORD
-from tests.support.system import eventually, rinf
-from tests.support.ui import choose, chromium, new_page, settled, sign_in_to_demo, site
+from tests.support.system import eventually
+from tests.support.ui import choose, settled, sign_in_to_demo, site
 
 pytestmark = pytest.mark.browser
 
 HOSTILE = "<img src=x onerror=alert(1)> **bold** {t}"
 # A link to an element puts it this far left of the map's middle.
 ASIDE_PX = 140
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    rinf(folder, "demo", "--no-serve")
-    return folder
-
-
-@pytest.fixture(scope="module")
-def demo(browser, folder):
-    with site(folder, RINF_DEMO="1") as served:
-        yield served
-
-
-@pytest.fixture
-def page(browser):
-    """Fails the test if the page asks any other machine for anything, or a script of it fails."""
-    page, faults = new_page(browser, 1100, 640), []
-    page.on("request", lambda r: urlsplit(r.url).hostname in (None, "127.0.0.1") or faults.append(r.url))
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
-    yield page
-    page.context.close()
-    assert faults == []
 
 
 def point_at_subject(page, expected):

@@ -164,7 +164,13 @@ def _land() -> Any:
 
 def _borders() -> Any:
     """A wide, pale band, which no one takes for a railway."""
-    look = {"get_color": _BORDER, "get_width": 4, "width_units": String("pixels"), "antialiasing": True}
+    look = {
+        "get_color": _BORDER,
+        "get_width": 5000,
+        "width_min_pixels": 2,
+        "width_max_pixels": 4,
+        "antialiasing": True,
+    }
     return pydeck.Layer(
         "PathLayer", feeds.BORDERS_URL, id="borders", get_path="p", joint_rounded=True, pickable=False, **look
     )

@@ -45,7 +45,7 @@ _PLAIN = {"Not electrified", "No ETCS", "Off TEN", "none", "Another gauge"}
 NONE = Style("#6f7a88", 1.5)
 OTHER = Style("#20262e", 1.5)
 FAINT = Style("#d3d6d6", 1.2)
-BACKDROP = Style("#a3adb9", 1.4)
+BACKDROP = Style("#b3bbc5", 1.2)
 SELECTED = Style("#ffd23f", 12)
 WITHOUT_VALUE = {
     "not_applicable": Style("#aeb6c0", 1.3),

@@ -76,7 +76,7 @@ def what(restriction: Json) -> Markup:
     extent = [
         tr("track {name}", name=restriction["track"]) if restriction.get("track") else tr("all tracks"),
         *(
-            [tr(_DIRECTIONS.get(restriction["direction"], restriction["direction"]))]
+            [tr(_DIRECTIONS[restriction["direction"]])]
             if restriction.get("direction", "both") != "both"
             else []
         ),

@@ -34,7 +34,7 @@ def banner(answer: Json, route: Json) -> None:
     causes = _in_short(barred)
     if not route["report"]["blocking"]:
         causes = [muted(tr("On the usual route:"), " ") + cause for cause in causes]
-    alert(tone, tag("h3", tr(label), ends), lines([translated(route["headline"]), *causes]))
+    alert(tone, tag("h3", tr(label), ends), lines([translated(route["headline"], _names(route)), *causes]))
 
 
 def _no_route(answer: Json, route: Json) -> None:
@@ -59,8 +59,12 @@ def _no_route(answer: Json, route: Json) -> None:
     alert(
         "bad",
         tag("h3", label, muted(f" · {title(route)}")),
-        lines([translated(answer["headline"]), *causes, muted(drawn)]),
+        lines([translated(answer["headline"], _names(route)), *causes, muted(drawn)]),
     )
+
+
+def _names(route: Json) -> list[str | None]:
+    return [one["name"] for one in (*route["points"], *route.get("managers", ()))]
 
 
 def _in_short(causes: Sequence[Json]) -> list[Markup]:

@@ -46,7 +46,7 @@ def show() -> None:
         except ProblemError as error:
             points.offer(error, "from")
     sections, start = answer.get("sections", ()), f"point:{answer.get('from')}"
-    styles = {verdict: style._replace(width_px=3) for verdict, style in colours.VERDICTS.items()}
+    styles = {verdict: style._replace(width_px=4) for verdict, style in colours.VERDICTS.items()}
     shapes = [
         canvas.Shape(
             found.line(s["key"]),
