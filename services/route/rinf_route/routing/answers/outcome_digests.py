@@ -11,7 +11,7 @@ from rinf_domain.vehicles.models import Verdict
 from rinf_route.compatibility.outcomes import Outcome
 
 FINE = (Verdict.COMPATIBLE, Verdict.NOT_APPLICABLE)
-_MOST_REMEMBERED = 65_536
+_MOST_REMEMBERED, _MOST_FOR_A_MANAGER = 65_536, 8192
 
 
 class CauseKind(msgspec.Struct, frozen=True, cache_hash=True):
@@ -53,7 +53,7 @@ class DigestChange(NamedTuple):
 
     ending: tuple[StretchCause, ...]
     beginning: tuple[StretchCause, ...]
-    new_faults: tuple[Outcome, ...]
+    new_faults: tuple[tuple[CauseKind, Outcome], ...]
     # Whether other rules are met, or settled by other sources.
     others_met: bool
 
@@ -64,7 +64,7 @@ def digest_change(before: OutcomeDigest, after: OutcomeDigest) -> DigestChange:
     return DigestChange(
         () if same else tuple(before.causes - after.causes),
         () if same else tuple(after.causes - before.causes),
-        tuple(after.faults - before.faults),
+        tuple([(_kind(fault), fault) for fault in after.faults - before.faults]),
         before.met is not after.met or before.sourced is not after.sourced,
     )
 
@@ -84,7 +84,7 @@ def digest_of(outcomes: tuple[Outcome, ...], manager: str) -> OutcomeDigest:
 
 
 @lru_cache(_MOST_REMEMBERED)
-def kind_of_cause(outcome: Outcome) -> CauseKind:
+def _kind(outcome: Outcome) -> CauseKind:
     reason = outcome.condition if outcome.verdict is Verdict.UNKNOWN else None
     to_confirm = outcome.to_confirm and outcome.verdict is Verdict.CONDITIONAL
     return _shared(CauseKind(outcome.rule, outcome.title, outcome.verdict, to_confirm, reason))
@@ -109,7 +109,7 @@ class _PartsByOutcome(dict[Outcome, _Parts]):
         self._manager = manager
 
     def __missing__(self, outcome: Outcome) -> _Parts:
-        if len(self) > _MOST_REMEMBERED:
+        if len(self) > _MOST_FOR_A_MANAGER:
             self.clear()
         sourced = [(source, outcome.title) for source in sources_of(outcome)]
         parts: _Parts
@@ -118,12 +118,12 @@ class _PartsByOutcome(dict[Outcome, _Parts]):
         else:
             # Without what only its stretch tells, so that a route has few distinct faults.
             anywhere = _shared(msgspec.structs.replace(outcome, part=None, manager=None, speed_kmh=None))
-            parts = _cause(outcome, kind_of_cause(anywhere), self._manager), anywhere, None, sourced
+            parts = _cause(outcome, _kind(anywhere), self._manager), anywhere, None, sourced
         self[outcome] = parts
         return parts
 
 
-_parts_for = lru_cache(maxsize=64)(_PartsByOutcome)
+_parts_for = lru_cache(maxsize=128)(_PartsByOutcome)
 
 
 def _cause(outcome: Outcome, kind: CauseKind, manager: str) -> StretchCause:

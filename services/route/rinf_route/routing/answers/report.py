@@ -28,7 +28,6 @@ from rinf_route.routing.answers.outcome_digests import (
     condition_with_speed,
     digest_change,
     digest_of,
-    kind_of_cause,
     sources_of,
 )
 from rinf_route.routing.network.points import Point
@@ -57,25 +56,25 @@ class _Findings:
     """All that the sections and points of a route give its report."""
 
     def __init__(self, plan: RoutePlan, digests: Sequence[OutcomeDigest]) -> None:
-        self.spans: list[_Span] = []
-        self.faults: set[Outcome] = set()
+        self.spans: defaultdict[CauseKind, list[_Span]] = defaultdict(list)
+        self.faults: defaultdict[CauseKind, list[Outcome]] = defaultdict(list)
         # Enough of the digests to have every rule that is met, and every source.
         self.meeting: set[OutcomeDigest] = set()
         self._add_sections(digests)
         self._add_points(plan)
 
     def _add_sections(self, digests: Sequence[OutcomeDigest]) -> None:
-        spans, begun, faults = self.spans, dict[StretchCause, int](), list[Outcome]()
+        spans, begun, faults = self.spans, dict[StretchCause, int](), self.faults
         changes = map(digest_change, [NO_OUTCOMES, *digests], [*digests, NO_OUTCOMES])
         for place, (ending, beginning, new_faults, others_met) in enumerate(changes):
             for cause in ending:
-                spans.append((begun[cause], place, cause.order, cause))
+                spans[cause.kind].append((begun[cause], place, cause.order, cause))
             for cause in beginning:
                 begun[cause] = place
-            faults += new_faults
+            for kind, fault in new_faults:
+                faults[kind].append(fault)
             if others_met:
                 self.meeting.update(digests[place : place + 1])
-        self.faults.update(faults)
 
     def _add_points(self, plan: RoutePlan) -> None:
         fine, digests = set[Check](), set[OutcomeDigest]()
@@ -85,11 +84,14 @@ class _Findings:
             elif check.outcomes:
                 beside = plan.passages[max(place - 1, 0) : place + 1]
                 digests.add(digest := _of_check(check, _manager_at(plan.points[place], plan.day, *beside)))
-                self.spans += [(place, place, cause.order, cause) for cause in digest.causes]
+                for cause in digest.causes:
+                    self.spans[cause.kind].append((place, place, cause.order, cause))
         # Only a fault names a manager.
         digests.update([_of_check(check, "") for check in fine])
         self.meeting |= digests
-        self.faults.update(*[digest.faults for digest in digests])
+        for digest in digests:
+            for kind, fault in digest_change(NO_OUTCOMES, digest).new_faults:
+                self.faults[kind].append(fault)
 
 
 def report(plan: RoutePlan, points: Sequence[RoutePoint]) -> RouteReport:
@@ -102,20 +104,19 @@ def report_from(
 ) -> RouteReport:
     """A digest for each passage and a distance for each point. If `brief`, only bars get stretches."""
     found = _Findings(plan, digests)
-    outcomes: defaultdict[CauseKind, list[Outcome]] = defaultdict(list)
-    for outcome in found.faults:
-        outcomes[kind_of_cause(outcome)].append(outcome)
-    spans: defaultdict[CauseKind, list[_Span]] = defaultdict(list)
-    for span in sorted(found.spans, key=_running_order):
-        spans[span[3].kind].append(span)
     causes = []
-    for kind, own in spans.items():
+    for kind, spans in found.spans.items():
+        if len(spans) > 1:
+            spans.sort(key=_running_order)
         wanted = not brief or kind.verdict is Verdict.INCOMPATIBLE
-        stretches = _stretches(own, plan.points, reached_km) if wanted else []
-        causes.append((_cause(kind, outcomes[kind], own, reached_km, stretches), kind))
+        stretches = _stretches(spans, plan.points, reached_km) if wanted else []
+        cause = _cause(kind, found.faults[kind], spans, reached_km, stretches)
+        # What a manager owes comes before what the caller can fill in.
+        order = not cause.managers, -cause.length_km, kind.title, kind.reason or "", spans[0][:3]
+        causes.append((order, cause, kind))
     met, sourced = {one.met for one in found.meeting}, {one.sourced for one in found.meeting}
     those: defaultdict[tuple[Verdict, bool], list[Cause]] = defaultdict(list)
-    for cause, kind in sorted(causes, key=_order):
+    for _, cause, kind in sorted(causes, key=itemgetter(0)):
         those[kind.verdict, kind.to_confirm].append(cause)
     settled: defaultdict[str, list[str]] = defaultdict(list)
     for source, title in sorted(frozenset[tuple[str, str]]().union(*sourced)):
@@ -125,7 +126,7 @@ def report_from(
         conditions=those[Verdict.CONDITIONAL, False],
         to_confirm=those[Verdict.CONDITIONAL, True],
         unknown=those[Verdict.UNKNOWN, False],
-        passed=sorted(frozenset[str]().union(*met).difference([kind.title for _, kind in causes])),
+        passed=sorted(frozenset[str]().union(*met).difference([kind.title for kind in found.spans])),
         sources=[ValueSource(*item) for item in settled.items()],
         not_checked=list(NOT_CHECKED) if plan.vehicle else [],
     )
@@ -155,12 +156,6 @@ def _manager_at(point: Point, day: date, *passages: SectionTraversal) -> str:
     declared = point.declarations_for(datasets_beside(passages, 1), day)
     beside = (passage.section.manager for passage in passages)
     return next((code for _, node in declared for code in managers(node)), None) or next(beside, "")
-
-
-def _order(found: tuple[Cause, CauseKind]) -> tuple[bool, float, str, str]:
-    """What a manager owes comes before what the caller can fill in."""
-    cause = found[0]
-    return not cause.managers, -cause.length_km, cause.title, cause.reason or ""
 
 
 def _stretches(spans: list[_Span], points: Sequence[Point], reached_km: Sequence[float]) -> list[Stretch]:

@@ -41,7 +41,7 @@ class SectionOffer(NamedTuple):
     declarations: list[list[list[OfferedTrack]]]
 
 
-@lru_cache(maxsize=65_536)
+@lru_cache(maxsize=32_768)
 def offer_of(section: Section, day: date, forward: bool, any_direction: bool) -> SectionOffer:
     """It reads nothing but its arguments, and a section holds its own restrictions and lineside items."""
     holds = unchanged_around((node for _, node in section.declarations), day)

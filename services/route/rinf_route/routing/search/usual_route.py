@@ -9,6 +9,8 @@ from rinf_route.routing.traversal import SectionTraversal
 
 def judged_along(graph: RoutingGraph, path: Sequence[SectionTraversal]) -> list[SectionTraversal]:
     """Between two changeover facilities, on the track gauge that has the least in its way."""
+    if len(graph.judge.gauges) == 1:
+        return graph.judged(path, 0)
     judged: list[SectionTraversal] = []
     for run in _between_changeovers(graph.network, path):
         on_each_gauge = (graph.judged(run, layer) for layer in range(len(graph.judge.gauges)))
