@@ -74,6 +74,16 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, sortable:
     return tag("div", whole, css="rows sortable" if sortable else "rows")
 
 
+def cards(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
+    """A table of wordy cells. On a phone, each row becomes a card with its cells below each other."""
+    return tag("div", table(columns, rows), css="cards")
+
+
+def with_code(text: str) -> Markup:
+    """The services write a field's name between backticks."""
+    return _joined(tag("code", part) if at % 2 else part for at, part in enumerate(text.split("`")))
+
+
 def facts(*pairs: tuple[object, object]) -> Markup:
     """Figures side by side. One whose value is None is left out."""
     shown = (

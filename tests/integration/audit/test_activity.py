@@ -1,6 +1,8 @@
 import csv
 import hashlib
 import io
+import json
+from pathlib import Path
 
 import pytest
 import rfc8785
@@ -11,9 +13,11 @@ from rinf_audit.audit_log.inspection import inspect_log
 from rinf_contracts.messages import Topic
 from rinf_contracts.paging import Window
 from rinf_runtime.messaging.message_log import Outgoing
+from rinf_ui.parts.audit.action_names import ACTION_NAMES
 from tests.support.audit import action
 from tests.support.system import bearer
 
+ROOT = Path(__file__).parents[3]
 PRIVATE = [
     "actions",
     "export",
@@ -157,3 +161,11 @@ def test_commands_are_logged_listed_and_exported(cli, tmp_path):
     assert (tmp_path / "log.json").read_text().count('"user":"user3"') == 1
     cli("audit", "list", "--user", "\udcff", status=2)
     assert cli.json("audit", "list", "--limit", 10**9, "--offset", 10**9)["items"] == []
+
+
+def test_the_activity_page_has_words_for_every_action_that_changes_something():
+    paths = json.loads((ROOT / "contracts/openapi.json").read_bytes())["paths"].values()
+    actions = {operation.get("x-action", "") for path in paths for operation in path.values()}
+    changing = {action for action in actions if action.rpartition(".")[2] in activity._CHANGING_VERBS}
+    assert "file.submit" in changing
+    assert changing - ACTION_NAMES.keys() == set()

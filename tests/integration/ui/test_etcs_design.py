@@ -2,10 +2,14 @@
 
 import io
 import json
+import re
 
+import pytest
 from pypdf import PdfReader
 
 from rinf_cli.main import run
+from rinf_domain.languages.current import using_language
+from rinf_domain.languages.sentences import is_wholly_translated, translated
 from tests.support.pages import layers, opened, refusals, text
 
 
@@ -41,3 +45,12 @@ def test_the_page_shows_the_faults_in_words_and_on_the_map(register):
     assert refusals(app) == []
     assert "An advance board must stand" in text(app) and "no safety approval" in text(app)
     assert "It has no ice guard" in json.dumps(layers(app), default=str)
+
+
+@pytest.mark.parametrize("code", ["cs", "sk", "de"])
+def test_every_answer_has_a_translation_that_keeps_the_headlines_figures(demo_folder, capsys, code):
+    report = json.loads(check(demo_folder, capsys, "--json")[1])
+    sentences = {one[name] for one in report["items"] for name in ("message", "title", "subject")}
+    with using_language(code):
+        assert [one for one in (report["headline"], *sentences) if not is_wholly_translated(one)] == []
+        assert re.findall(r"\d+", translated(report["headline"])) == re.findall(r"\d+", report["headline"])

@@ -1,3 +1,5 @@
+import httpx
+
 from tests.support.layouts import JUNCTION
 from tests.support.pages import checked, fill, opened, press, text
 
@@ -16,3 +18,12 @@ def test_a_manager_imports_a_layout_and_sees_what_is_not_tied(register):
     )
     app = press(app, next(button.label for button in app.button if button.label.startswith("Publish from")))
     assert all(words in text(app) for words in ("is published as revision", "A section is not tied"))
+
+
+def test_a_plan_is_drawn_in_the_language_asked_for(register):
+    (layout, *_), url = register.get("/v1/layouts")["items"], f"{register.url}/v1/layouts"
+    czech, wrong = (
+        httpx.get(f"{url}/{layout['id']}/plan", params={"language": code}) for code in ("cs", "xx")
+    )
+    assert "kolej 1" in czech.text and "track 1" not in czech.text
+    assert "There is no language" in wrong.json()["detail"]

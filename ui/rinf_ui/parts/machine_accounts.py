@@ -5,9 +5,10 @@ import streamlit as st
 from rinf_contracts.identity import Role
 from rinf_contracts.role_names import ROLE_NAMES
 from rinf_domain.languages.messages import tr
-from rinf_ui import links
+from rinf_ui import links, words
 from rinf_ui.client import Json, given, segment
 from rinf_ui.markup import attempt, done, empty, table, tag, title, write
+from rinf_ui.parts import catalogue
 from rinf_ui.visitor import api
 
 _PATH = "/v1/machine-accounts"
@@ -20,6 +21,12 @@ def role_names() -> dict[str, str]:
 
 def roles_of(account: Json) -> str:
     return ", ".join(role_names().get(role, role) for role in account.get("roles", ()))
+
+
+def acts_for(account: Json) -> str:
+    if org := account.get("org"):
+        return catalogue.organisation_labels([org])[org]
+    return words.country(state) if (state := account.get("member_state")) else ""
 
 
 def show() -> None:
@@ -50,8 +57,7 @@ def show() -> None:
 
 
 def _row(account: Json) -> tuple[str, str, str]:
-    acts_for = account.get("org") or account.get("member_state") or ""
-    return account["name"], roles_of(account), acts_for
+    return account["name"], roles_of(account), acts_for(account)
 
 
 def _create() -> None:

@@ -6,14 +6,14 @@ import streamlit as st
 
 from rinf_domain.languages.messages import tr
 from rinf_domain.languages.sentences import translated
-from rinf_domain.register.elements import SectionId
+from rinf_domain.register.elements import SectionId, id_of, point_key
 from rinf_ui import links
 from rinf_ui.client import Json
 from rinf_ui.map import canvas
 from rinf_ui.map.feeds import View
 from rinf_ui.map.network import Filters, bounds_of, network, theme
 from rinf_ui.markup import alert
-from rinf_ui.parts import element
+from rinf_ui.parts import element, time
 from rinf_ui.parts.time import Moment
 from rinf_ui.visitor import api, visitor
 
@@ -78,11 +78,11 @@ def address(chosen: Json) -> Json:
 def track_and_direction(chosen: Json) -> Json:
     parts = declaration(chosen)["content"]["parts"]
     tracks = list(dict.fromkeys(part["id"] for part in parts if part["place"].endswith("_track")))
-    directions = {
-        "both": tr("Both directions"),
-        "forward": tr("Start to end"),
-        "backward": tr("End to start"),
-    }
+    directions = {"both": tr("Both directions")}
+    if chosen["kind"] == "section" and (section := SectionId.parse(chosen["id"])):
+        drawn = network(*time.now())
+        for way, point in (("forward", section.end), ("backward", section.start)):
+            directions[way] = tr("Towards {name}", name=drawn.name(point_key(point)))
     with st.container(horizontal=True):
         track = st.selectbox(tr("Track"), tracks, None, placeholder=tr("All tracks"))
         direction = st.selectbox(
@@ -107,6 +107,19 @@ def effect_counts(receipt: Json) -> list[tuple[str, int]]:
     return [(label, receipt.get(effect, 0)) for effect, label in labels.items()]
 
 
+def local_name(key: str, name: str) -> str:
+    """A section's name ends with its line, in English."""
+    section = SectionId.parse(id_of(key)) if key.startswith("section:") else None
+    suffix = f" (line {section.line})" if section else None
+    if section and suffix and name.endswith(suffix):
+        return tr("{ends} (line {line})", ends=name.removesuffix(suffix), line=section.line)
+    return name
+
+
 def _label(key: str, name: str) -> str:
     kind, _, element_id = key.partition(":")
-    return f"{name} ({element_id})" if kind == "point" else f"{name} {element_id.partition('|')[2]}"
+    return (
+        f"{name} ({element_id})"
+        if kind == "point"
+        else f"{local_name(key, name)} {element_id.partition('|')[2]}"
+    )

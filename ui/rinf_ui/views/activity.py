@@ -7,7 +7,7 @@ from rinf_domain.languages import formats
 from rinf_domain.languages.messages import tr
 from rinf_ui import links, words
 from rinf_ui.client import Json, given
-from rinf_ui.markup import empty, filled, folded, lines, muted, table, tag, write
+from rinf_ui.markup import cards, empty, filled, folded, lines, muted, tag, write
 from rinf_ui.parts import changes, lists, time
 from rinf_ui.parts.audit.action_names import ACTION_NAMES
 
@@ -23,7 +23,7 @@ def show() -> None:
         empty(tr("No entries fit"), tr("Widen the period, clear a filter, or also show reads."))
         return
     columns = (tr("When"), tr("Action"), tr("On what"), tr("Who"), tr("Outcome"))
-    write(table(columns, map(_row, page["items"])))
+    write(cards(columns, map(_row, page["items"])))
     lists.pager(page)
 
 

@@ -13,8 +13,8 @@ from rinf_domain.register.standings import Overlap
 from rinf_ui import links, words
 from rinf_ui.client import WAIT_S, Json, ProblemError, given
 from rinf_ui.map.network import DrawnNetwork, network
-from rinf_ui.markup import Tone, attempt, done, empty, lines, muted, pill, table, tag, write
-from rinf_ui.parts import lists, time
+from rinf_ui.markup import Tone, attempt, bullets, cards, done, empty, lines, muted, pill, tag, write
+from rinf_ui.parts import lists, own_elements, time
 from rinf_ui.visitor import api, visitor
 
 _STATUSES: dict[str, tuple[str, Tone]] = {
@@ -38,6 +38,11 @@ _BUTTONS = {
     "hand-over": marked("Hand over"),
     "withdraw": marked("Withdraw the agreement"),
 }
+_EFFECTS = {
+    "agree": marked("If you agree, routes use it."),
+    "hand-over": marked("If you hand it over, it belongs to {manager}."),
+    "withdraw": marked("If you withdraw the agreement, routes no longer use it."),
+}
 _DONE = {
     "agree": marked("You have agreed to {element}. {manager} is told."),
     "hand-over": marked("You have handed over {element}. {manager} is told."),
@@ -55,7 +60,7 @@ class ClaimNames(NamedTuple):
         """A section that waits is not on the map, but its ends may be."""
         section = SectionId.parse(id_of(key)) if key.startswith("section:") else None
         if section is None or key in self.drawn.by_key:
-            return self.drawn.name(key)
+            return own_elements.local_name(key, self.drawn.name(key))
         return " – ".join(self.drawn.name(point_key(end)) for end in (section.start, section.end))
 
     def manager(self, code: str) -> str:
@@ -115,7 +120,7 @@ def show() -> None:
         )
         for claim in page["items"]
     ]
-    write(table((tr("Section or point"), tr("Declared by"), tr("Status"), tr("Waits for")), rows))
+    write(cards((tr("Section or point"), tr("Declared by"), tr("Status"), tr("Waits for")), rows))
     lists.pager(page)
     if open_to_me := {f"{c['dataset']}/{c['element']}": c for c in page["items"] if _actions(c)}:
         write(tag("h3", tr("Decide")))
@@ -147,7 +152,10 @@ def _actions(claim: Json) -> list[str]:
 def _decide(claim: Json, names: ClaimNames) -> None:
     actions, first_day = _actions(claim), None
     with st.form(f"decide-{claim['dataset']}-{claim['element']}"):
-        write(lines(names.reasons(claim)))
+        # An agreement on a point settles only its name or its owner.
+        told = [one for one in actions if one == "hand-over" or claim["element"].startswith("section:")]
+        effects = (tr(_EFFECTS[action], manager=names.manager(claim["manager"])) for action in told)
+        write(lines(names.reasons(claim)), muted(bullets(effects)))
         if "hand-over" in actions and claim["element"].startswith("section:"):
             first_day = st.date_input(
                 tr("For a hand-over: the new manager's first day, if not today"), None, **links.DAY_OPTIONS

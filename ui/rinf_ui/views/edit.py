@@ -32,11 +32,11 @@ _AFFECTED = {
 
 
 class EditTarget(NamedTuple):
-    # For the page's address, so the same in every language.
-    key: str
+    # In English, since the page's address holds it.
     label: str
     address: Json
     parts: list[Json]
+    local_label: str = ""
 
 
 def show() -> None:
@@ -64,7 +64,7 @@ def show() -> None:
 def _targets(content: Json) -> Iterator[EditTarget]:
     tracks = [part for part in content["parts"] if part["place"].endswith("_track")]
     if len(tracks) > 1:
-        yield EditTarget(marked("All tracks"), tr("All tracks"), {}, tracks)
+        yield EditTarget(marked("All tracks"), {}, tracks, tr("All tracks"))
 
     def below(owner: Json, above: Json) -> Iterator[EditTarget]:
         for part in owner["parts"]:
@@ -73,17 +73,17 @@ def _targets(content: Json) -> Iterator[EditTarget]:
             address = {**above, noun: part["id"]} if part["id"] else above
             key = ", ".join(f"{kind} {name}" for kind, name in address.items()) or noun
             label = ", ".join(tr(_PARTS[kind], name=name) for kind, name in address.items()) or tr(place)
-            yield EditTarget(key[0].upper() + key[1:], label[0].upper() + label[1:], address, [part])
+            yield EditTarget(key[0].upper() + key[1:], address, [part], label[0].upper() + label[1:])
             yield from below(part, address)
 
     yield from below(content, {})
     itself = marked("The section itself") if content["place"] == "section" else marked("The point itself")
-    yield EditTarget(itself, tr(itself), {}, [content])
+    yield EditTarget(itself, {}, [content], tr(itself))
 
 
 def _form(content: Json, moment: time.Moment) -> Json | None:
-    targets = {target.key: target for target in _targets(content)}
-    labels = {key: target.label for key, target in targets.items()}
+    targets = {target.label: target for target in _targets(content)}
+    labels = {key: target.local_label for key, target in targets.items()}
     target = targets[links.choice(tr("Part"), "part", labels, next(iter(targets))) or ""]
     offered = {
         number: f"{translated(each['name'])} ({number})"

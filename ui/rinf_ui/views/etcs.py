@@ -13,7 +13,7 @@ from rinf_ui.client import Json, given
 from rinf_ui.map import canvas
 from rinf_ui.map.feeds import View
 from rinf_ui.map.network import bounds_of, network
-from rinf_ui.markup import Tone, alert, empty, folded, lines, muted, pill, table, tag, write
+from rinf_ui.markup import Tone, alert, cards, empty, folded, lines, muted, pill, table, tag, with_code, write
 from rinf_ui.parts import lists, time
 from rinf_ui.parts.diagrams import design_diagram
 from rinf_ui.visitor import api
@@ -91,7 +91,8 @@ def show() -> None:
 
 
 def _summary(report: Json, findings: list[Json]) -> None:
-    errors, warnings, unknown = (sum(one["result"] == name for one in findings) for name in list(_TONES)[:3])
+    errors, warnings = (sum(one["result"] == name for one in findings) for name in ("error", "warning"))
+    unknown = sum(one["result"] == "unknown" and not one["prescribed"] for one in findings)
     headline = tr(
         "This line has {errors} and {warnings}.",
         errors=tr_n("{n} error", "{n} errors", errors),
@@ -102,10 +103,10 @@ def _summary(report: Json, findings: list[Json]) -> None:
         "{n} checks could not be made, for lack of data.",
         unknown,
     )
-    everywhere = tr("On all lines: {summary}", summary=translated(report["headline"]))
+    everywhere = translated(report["headline"])
     notes = map(translated, (*report["notes"], report["notice"]))
     alert(
-        "warning" if errors or warnings else "unknown" if unknown else "good",
+        "warning" if errors or warnings else "unknown" if unknown else "info",
         tag("h3", headline),
         lacking if unknown else None,
     )
@@ -143,10 +144,14 @@ def _chosen_diagram(report: Json) -> int:
     return keys.index(links.choice(tr("Line"), "stretch", labels, usual, width=520) or usual)
 
 
+def _towards(place: str) -> str:
+    return translated(place) if place[:1].islower() else place
+
+
 def _where(finding: Json) -> str:
     km = None if finding["km"] is None else f"km {formats.number(finding['km'], 3)}"
     track = finding["track"] and tr("track {name}", name=finding["track"])
-    towards = finding["towards"] and tr("towards {name}", name=finding["towards"])
+    towards = finding["towards"] and tr("towards {name}", name=_towards(finding["towards"]))
     return ", ".join(filter(None, (finding["place"], km, track, towards)))
 
 
@@ -163,7 +168,7 @@ def _table(findings: list[Json], nothing: str) -> None:
                 _TONES[one["result"]],
             ),
             lines([tag("b", translated(one["subject"])), muted(_where(one))]),
-            lines([translated(one["message"]), muted(_rule(one))]),
+            lines([with_code(translated(one["message"])), muted(_rule(one))]),
         )
         for one in findings[:_MOST_ROWS]
     ]
@@ -172,7 +177,7 @@ def _table(findings: list[Json], nothing: str) -> None:
         return
     left_out = len(findings) - len(rows)
     more = muted(tr("And {count} more.", count=formats.number(left_out))) if left_out else None
-    write(table((tr("Result"), tr("Item"), tr("Finding")), rows), more)
+    write(cards((tr("Result"), tr("Item"), tr("Finding")), rows), more)
 
 
 def _missing(findings: list[Json]) -> None:

@@ -58,7 +58,9 @@ def show() -> None:
     if not found:
         empty(tr("No lineside data here"), tr("Add an item to a point or section, or upload a file of them."))
     elif chosen:
-        write(tag("h3", chosen["name"]), overlays.lineside_table(found))
+        write(
+            tag("h3", own_elements.local_name(chosen["key"], chosen["name"])), overlays.lineside_table(found)
+        )
         _withdrawal(found, moment)
     else:
         advice = tr_n(
@@ -75,10 +77,10 @@ def _form(chosen: Json, moment: time.Moment) -> None:
     item: Json = {"kind": kind, **own_elements.address(chosen), **own_elements.track_and_direction(chosen)}
     needed = ["km", *(name for name in NEEDED_FIELDS.get(kind, ()) if name != "section")]
     names = ["km", "end_km", "name", *["type"] * (kind not in CLOSED_TYPES), *OWN_FIELDS.get(kind, ())]
-    columns = st.columns(2)
-    for place, name in enumerate(names):
+    cells = [cell for _ in names[::2] for cell in st.columns(2)]
+    for cell, name in zip(cells, names, strict=False):
         hint = tr("Required") if name in needed else tr("Optional")
-        with columns[place % 2]:
+        with cell:
             if name in _DECIMALS:
                 item[name] = st.number_input(tr(_DECIMALS[name]), value=None, format="%.3f", placeholder=hint)
             elif name in _WHOLE_NUMBERS:

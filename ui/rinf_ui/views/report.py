@@ -7,8 +7,9 @@ from rinf_domain.languages.messages import marked, tr
 from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json
-from rinf_ui.markup import alert, empty, facts, folded, lines, muted, pill, table, tag, write
-from rinf_ui.parts import changes, element, lists, time
+from rinf_ui.map.network import DrawnNetwork, network
+from rinf_ui.markup import alert, cards, empty, facts, filled, folded, lines, muted, pill, tag, write
+from rinf_ui.parts import changes, element, lists, own_elements, time
 from rinf_ui.visitor import api
 
 
@@ -64,6 +65,12 @@ def _said(asked: Json) -> None:
     lists.pager(report)
 
 
+def _name(drawn: DrawnNetwork, correction: Json) -> str:
+    """A correction's own title has a section's ends by their ids."""
+    key = correction["element"]
+    return drawn.name(key) if key in drawn.by_key else str(correction["title"])
+
+
 def _corrected(asked: Json) -> None:
     page = lists.paged("/v1/audit/corrections", **asked)
     if not page["items"]:
@@ -72,9 +79,10 @@ def _corrected(asked: Json) -> None:
             tr("Set “As known at” to an earlier revision."),
         )
         return
+    drawn = network(*time.now())
     rows = [
         (
-            changes.revision_link(each["revision"]),
+            filled(tr("Revision {number}"), number=changes.revision_link(each["revision"])),
             lines(
                 [
                     words.instant(each["recorded_at"]),
@@ -82,10 +90,10 @@ def _corrected(asked: Json) -> None:
                 ]
             ),
             lines([words.who(each), muted(each["comment"] or "")]),
-            each["title"],
+            tag("b", own_elements.local_name(each["element"], _name(drawn, each))),
             lines(map(translated, each["summary"][:10])),
         )
         for each in page["items"]
     ]
-    write(table((tr("Revision"), tr("Recorded"), tr("By"), tr("Point or section"), tr("What")), rows))
+    write(cards((tr("Revision"), tr("Recorded"), tr("By"), tr("Point or section"), tr("What")), rows))
     lists.pager(page)

@@ -64,14 +64,16 @@ def _form(chosen: Json) -> None:
     if first := new.get("section"):
         drawn = network(*time.now())
         keys = (key for key in drawn.by_key if key.startswith(f"section:{first['line']}|"))
-        names = {key: drawn.name(key) for key in keys if key != chosen["key"]}
+        names = {key: own_elements.local_name(key, drawn.name(key)) for key in keys if key != chosen["key"]}
         if last := st.selectbox(
             tr("Up to the section"), list(names), None, names.__getitem__, placeholder=tr("Only this one")
         ):
             new["to_section"] = dict(zip(SectionId._fields, SectionId.parse(id_of(last)) or (), strict=True))
     with st.container(horizontal=True):
         if kind == "speed":
-            new["speed_kmh"] = st.number_input(tr("Speed (km/h)"), 0, 600, None, 5)
+            new["speed_kmh"] = st.number_input(
+                tr("Speed (km/h)"), 0, 600, None, 5, placeholder=tr("Required")
+            )
         for name, label in (("from_km", tr("From km")), ("to_km", tr("To km"))):
             new[name] = st.number_input(label, value=None, format="%.3f", placeholder=tr("Optional"))
     new["start"] = _minute(tr("Start, if not now"), "start")

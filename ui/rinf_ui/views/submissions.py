@@ -3,11 +3,13 @@
 import streamlit as st
 
 from rinf_contracts.identity import Role
+from rinf_domain.languages import formats
 from rinf_domain.languages.messages import marked, tr, tr_n
 from rinf_domain.languages.sentences import translated
+from rinf_domain.register.datasets import DIRECTORY
 from rinf_ui import links, words
-from rinf_ui.client import Json, segment
-from rinf_ui.markup import alert, empty, facts, lines, link, muted, table, tag, write
+from rinf_ui.client import PAGE_LIMIT, Client, Json, segment
+from rinf_ui.markup import alert, cards, empty, facts, filled, lines, link, muted, table, tag, write
 from rinf_ui.parts import changes, lists, own_elements, time
 from rinf_ui.visitor import api, visitor
 
@@ -36,26 +38,35 @@ def _submissions() -> None:
             tr("Files and changes appear here as soon as they are received."),
         )
         return
-    rows = [
-        (
-            link(words.instant(each["received_at"]), links.address("submissions", id=each["id"])),
-            each["dataset"] or "",
-            lines(
-                [
-                    ", ".join(s["name"] for s in each.get("sources", ())) or tr("A change"),
-                    muted(translated(each.get("reason") or "")),
-                ]
-            ),
-            words.who(each),
-            words.status(each["status"]),
-            changes.revision_link(each["revision"]) if each.get("revision") else "",
-            *(each.get(count, 0) for count in ("added", "changed", "removed")),
-        )
-        for each in page["items"]
-    ]
-    columns = (tr("Received"), tr("Dataset"), tr("What"), tr("By"), tr("Status"), tr("Revision"))
-    write(table((*columns, tr("Added"), tr("Changed"), tr("Removed")), rows))
+    comments = _comments(page["items"])
+    columns = (tr("Received"), tr("What"), tr("Dataset"), tr("By"), tr("Status"), tr("Outcome"))
+    write(cards(columns, (_row(each, comments.get(each.get("revision"))) for each in page["items"])))
     lists.pager(page)
+
+
+def _comments(receipts: list[Json]) -> dict[int | None, str | None]:
+    """By revision. A receipt has no comment of its own."""
+    if not (numbers := [each["revision"] for each in receipts if each.get("revision")]):
+        return {}
+    newer = max(time.now().revision - max(numbers), 0)
+    span = min(max(numbers) - min(numbers) + 1, PAGE_LIMIT)
+    listed = Client().get("/v1/revisions", offset=newer, limit=span)["items"]
+    return {each["number"]: each.get("comment") for each in listed}
+
+
+def _row(receipt: Json, comment: str | None) -> tuple[object, ...]:
+    files = ", ".join(source["name"] for source in receipt.get("sources", ()))
+    counts = (f"{label}: {formats.number(n)}" for label, n in own_elements.effect_counts(receipt) if n)
+    revision = receipt.get("revision")
+    published = revision and filled(tr("Revision {number}"), number=changes.revision_link(revision))
+    return (
+        link(words.instant(receipt["received_at"]), links.address("submissions", id=receipt["id"])),
+        lines([files, comment]) or tr("A change"),
+        tr("Organisations") if receipt["dataset"] == DIRECTORY else receipt["dataset"] or "",
+        words.who(receipt),
+        words.status(receipt["status"]),
+        lines([published, muted(translated(receipt.get("reason") or "") or ", ".join(counts))]),
+    )
 
 
 def _submission(receipt: Json) -> None:

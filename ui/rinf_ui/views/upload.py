@@ -126,7 +126,7 @@ def _overwritten(preview: Json) -> None:
             "warning",
             tag("h3", headline),
             tr("They were edited after the last file. If an edit still holds, make it again afterwards."),
-            bullets(drawn.name(key) for key in keys),
+            bullets(own_elements.local_name(key, drawn.name(key)) for key in keys),
             muted(tr("And {count} more.", count=count - len(keys))) if count > len(keys) else None,
         )
 

@@ -5,7 +5,7 @@ import streamlit as st
 from rinf_domain.languages.messages import tr
 from rinf_ui import links, words
 from rinf_ui.client import Json, given, segment
-from rinf_ui.markup import attempt, done, empty, table, tag, write
+from rinf_ui.markup import attempt, cards, done, empty, tag, write
 from rinf_ui.parts import machine_accounts, time
 from rinf_ui.visitor import api
 
@@ -21,13 +21,13 @@ def show() -> None:
             (
                 user["name"],
                 machine_accounts.roles_of(user),
-                user.get("org") or user.get("member_state") or "",
+                machine_accounts.acts_for(user),
                 words.status("enabled" if user.get("enabled", True) else "disabled"),
             )
             for user in users
         ]
         if rows:
-            write(table((tr("User"), tr("Roles"), tr("Acts for"), tr("Status")), rows))
+            write(cards((tr("User"), tr("Roles"), tr("Acts for"), tr("Status")), rows))
         else:
             empty(tr("No accounts yet"), tr("Create the first one with the form."))
     with right, attempt():

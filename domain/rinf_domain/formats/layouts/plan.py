@@ -8,6 +8,8 @@ from itertools import pairwise
 from statistics import median
 
 from rinf_domain.formats.layouts.schematic import schematic_lines
+from rinf_domain.languages import formats
+from rinf_domain.languages.messages import tr
 from rinf_domain.operations.layouts.graph import graph_of
 from rinf_domain.operations.layouts.models import ElementEnd, TrackLayout
 from rinf_domain.operations.layouts.movements import reversing_ends
@@ -127,20 +129,20 @@ class _StationPlan:
             legs[-1] += self._lines[step.element][:: 1 if step.side == "end" else -1]
         for number, leg in enumerate(filter(None, legs)):
             colour = _BACK if number % 2 else _ROUTE
-            yield _line(leg, colour, 2.5 if number % 2 else 5, "The train's way")
+            yield _line(leg, colour, 2.5 if number % 2 else 5, tr("The train's way"))
             arrows = max(1, round(line_length(leg) / 170))
             for arrow in range(arrows):
                 place, direction = spot_at(leg, (arrow + 0.5) / arrows)
-                yield _triangle(place, direction, 9, colour, "The train's direction")
+                yield _triangle(place, direction, 9, colour, tr("The train's direction"))
         for end in reversing_ends(self._way):
             place = self._end(end)
             yield f'<circle {_centre(place)} r="8" fill="#fff" stroke="{_BACK}" stroke-width="3"/>'
-            yield self._label(place, "The train reverses", _BACK, needed=True)
+            yield self._label(place, tr("The train reverses"), _BACK, needed=True)
 
     def _markers(self) -> Iterator[str]:
         for switch in self._layout.switches:
             for end in switch.ends[:1]:
-                name = escape(f"Switch {switch.name or switch.id}")
+                name = escape(tr("Switch {name}", name=switch.name or switch.id))
                 yield f'<circle {_centre(self._end(end))} r="2"><title>{name}</title></circle>'
         for marker in (*self._layout.signals, *self._layout.buffer_stops):
             if marker.element is None:
@@ -148,10 +150,10 @@ class _StationPlan:
             share = (marker.offset_m or 0) / (self._graph.length_m(marker.element) or 1)
             place, direction = spot_at(self._lines[marker.element], share)
             if marker in self._layout.buffer_stops:
-                yield _line([place - 4j * direction, place + 4j * direction], _INK, 2, "Buffer stop")
+                yield _line([place - 4j * direction, place + 4j * direction], _INK, 2, tr("Buffer stop"))
                 continue
             direction *= -1 if marker.direction == "reverse" else 1
-            words = " ".join(filter(None, ("Signal", marker.name or marker.id, marker.type)))
+            words = " ".join(filter(None, (tr("Signal"), marker.name or marker.id, marker.type)))
             yield _triangle(place + 7j * direction, direction, 5, _CLOSED, words)
 
     def _names(self, towards: Mapping[str, str]) -> Iterator[str]:
@@ -165,10 +167,14 @@ class _StationPlan:
                 place = self._where_it_leaves(tie.end)
             if tie.section not in named and self._shows(place):
                 named.add(tie.section)
-                yield self._label(place, f"to {towards.get(tie.section, tie.section)}", _TIE, needed=True)
+                yield self._label(
+                    place, tr("to {name}", name=towards.get(tie.section, tie.section)), _TIE, needed=True
+                )
         for track in self._layout.track_ties:
             longest = max(track.elements, key=self._graph.length_m)
-            yield self._label(spot_at(self._lines[longest], 0.5)[0], f"track {track.track}", _INK)
+            yield self._label(
+                spot_at(self._lines[longest], 0.5)[0], tr("track {name}", name=track.track), _INK
+            )
         if self._way or len(self._lines) > _MOST_LABELLED:
             return
         for name, line in self._lines.items():
@@ -192,15 +198,15 @@ class _StationPlan:
 
     def _legend(self, has_closed: bool) -> Iterator[str]:
         keys = [
-            ("━ track", _INK),
-            ("━ siding", _MINOR),
-            ("• switch", _INK),
-            ("▶ signal", _CLOSED),
-            ("● section", _TIE),
+            (tr("━ track"), _INK),
+            (tr("━ siding"), _MINOR),
+            (tr("• switch"), _INK),
+            (tr("▶ signal"), _CLOSED),
+            (tr("● section"), _TIE),
         ]
-        keys += [("━ the train's way", _ROUTE)] if self._way else []
-        keys += [("━ after reversing", _BACK)] if reversing_ends(self._way) else []
-        keys += [("╍ closed", _CLOSED)] if has_closed else []
+        keys += [(tr("━ the train's way"), _ROUTE)] if self._way else []
+        keys += [(tr("━ after reversing"), _BACK)] if reversing_ends(self._way) else []
+        keys += [(tr("╍ closed"), _CLOSED)] if has_closed else []
         spans = (
             f'<tspan dx="{18 * bool(n)}" fill="{colour}">{text}</tspan>'
             for n, (text, colour) in enumerate(keys)
@@ -208,15 +214,20 @@ class _StationPlan:
         yield f'<text x="16" y="50">{"".join(spans)}</text>'
 
     def _footer(self) -> str:
-        parts = [f"Source: {self._layout.source}", self._layout.licence]
+        parts = [tr("Source: {source}", source=self._layout.source), self._layout.licence]
         if self._is_schematic:
-            parts.append("Not to scale: the file has no coordinates")
+            parts.append(tr("Not to scale: the file has no coordinates"))
         elif self._layout.geographic:
             north = 90 - math.degrees(cmath.phase(1j * self._turn))
-            parts.append(f"The page is {_WIDTH / self._scale / 1000:.1f} km wide")
-            parts.append(f"North is {abs(north):.0f}° {'right' if north > 0 else 'left'} of up")
+            parts.append(tr("The page is {km} km wide", km=formats.number(_WIDTH / self._scale / 1000, 1)))
+            parts.append(
+                tr(
+                    "North is {angle}° right of up" if north > 0 else "North is {angle}° left of up",
+                    angle=f"{abs(north):.0f}",
+                )
+            )
         if self._stretch > 1 and not self._is_schematic:
-            parts.append(f"Heights are stretched {self._stretch} times")
+            parts.append(tr("Heights are stretched {times} times", times=self._stretch))
         return ". ".join(filter(None, parts)) + "."
 
     def _end(self, end: ElementEnd) -> complex:

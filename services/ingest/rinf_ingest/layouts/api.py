@@ -7,6 +7,7 @@ from fastapi import Query, Request, Response
 
 from rinf_contracts.paging import Page
 from rinf_domain.errors import InvalidRequestError
+from rinf_domain.languages.current import ENGLISH, LANGUAGES, using_language
 from rinf_domain.operations.layouts.models import TrackLayout
 from rinf_ingest.layouts.models import LayoutReport, LayoutSubmitted, LayoutSummary, LayoutTieRequest
 from rinf_ingest.layouts.service import Layouts
@@ -81,11 +82,12 @@ def routes(service: EditSubmitter) -> Api:
         as_of: AsOf = None,
         way: Annotated[list[str] | None, Query(description="The `way` of a route's movement.")] = None,
         closed: Annotated[list[str] | None, Query(description="Tracks to draw as closed.")] = None,
+        language: Annotated[str, Query(json_schema_extra={"enum": [*LANGUAGES]})] = ENGLISH,
     ) -> Response:
         """The station plan, as SVG."""
-        return Response(
-            layouts.plan(id, dataset, on, as_of, way or (), closed or ()), media_type="image/svg+xml"
-        )
+        with using_language(language):
+            svg = layouts.plan(id, dataset, on, as_of, way or (), closed or ())
+        return Response(svg, media_type="image/svg+xml")
 
     @api.post("/v1/layouts/{id}/ties", action="layout.tie", roles=SENDERS, status=202)
     def tie_layout(

@@ -45,11 +45,11 @@ def speed_changes(line: DirectedLine) -> Iterator[TrackFeature]:
             for before, after in (*drops, *rises):
                 sources = [source for _, source in sorted((before, after), key=lambda side: side[0])]
                 source = next((one for one in sources if one.kind == "speed_profile"), after[1])
-                drops = after[0] < before[0]
+                falls = after[0] < before[0]
                 yield replace(
                     source,
-                    kind="speed_drop" if drops else "speed_increase",
-                    label=f"Speed {'drop' if drops else 'increase'} from {before[0]:g} to {after[0]:g} km/h",
+                    kind="speed_drop" if falls else "speed_increase",
+                    label=f"Speed {'drop' if falls else 'increase'} from {before[0]:g} to {after[0]:g} km/h",
                     at=at,
                     start=at,
                     end=at,

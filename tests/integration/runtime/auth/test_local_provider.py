@@ -93,6 +93,14 @@ def test_wrong_passwords_lock_a_name_for_a_minute(browser, system):
     assert log_in(browser, flow).status_code == 303
 
 
+def test_the_login_page_is_in_the_language_of_the_client_or_else_of_the_browser(browser):
+    asked, german = CodeFlow().request, {"Accept-Language": "de-AT, en;q=0.5"}
+    assert "Benutzername" in browser.get("/auth/authorize", params=asked, headers=german).text
+    wrong = {"username": "eva", "password": "wrong"}
+    page = browser.post("/auth/authorize", params=asked | {"ui_locales": "cs"}, headers=german, data=wrong)
+    assert '<html lang="cs">' in page.text and "heslo není správné" in page.text
+
+
 def test_the_login_page_shows_a_typed_name_as_text(browser):
     page = log_in(browser, CodeFlow(), name='"><b>eva').text
     assert "&quot;&gt;&lt;b&gt;eva" in page

@@ -46,7 +46,7 @@ def draw(diagram: Json, faults: Sequence[Json]) -> None:
         for name in dict.fromkeys(map(tr, (_FINDINGS, *_ROWS.values(), _OTHER)))
         if any(r["row"] == name for r in rows)
     ]
-    margin_km = (diagram["to_km"] - diagram["from_km"]) / 30
+    margin_km = (diagram["to_km"] - diagram["from_km"]) / 14
     scale = {"domain": [diagram["from_km"] - margin_km, diagram["to_km"] + margin_km], "nice": False}
     title = tr("km along the track")
     x = {"field": "from", "type": "quantitative", "scale": scale, "title": title, "axis": {"grid": False}}

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from rinf_domain.languages.current import language
 from rinf_domain.languages.messages import tr
 from rinf_domain.languages.sentences import translated
 from rinf_ui import links
@@ -18,8 +19,10 @@ def plan(
     layout_id: str, dataset: str, query: Mapping[str, object], name: str | None = None
 ) -> DeltaGenerator:
     """Returns the row of downloads, for the caller's own."""
-    svg = api().fetch("GET", f"/v1/layouts/{segment(layout_id)}/plan", dataset=dataset, **query)
-    st.image(svg.decode(), width="stretch")
+    path = f"/v1/layouts/{segment(layout_id)}/plan"
+    svg = api().fetch("GET", path, dataset=dataset, language=language(), **query)
+    with st.container(key="plan-of-station"):
+        st.image(svg.decode(), width="stretch")
     file_name = lists.file_name("svg", "plan", name or layout_id, query.get("on"))
     downloads = st.container(horizontal=True)
     downloads.download_button(
