@@ -27,7 +27,7 @@ from rinf_ui.markup import (
 from rinf_ui.parts import field_names, lists
 from rinf_ui.parts.paths import step_forms
 from rinf_ui.parts.paths.step_forms import STEPS
-from rinf_ui.parts.paths.terms import ACTIVITIES, short_time
+from rinf_ui.parts.paths.terms import ACTIVITIES, short_time, times_table
 from rinf_ui.visitor import api
 
 # What happens next, by status, and the progress of a part that no longer holds it up.
@@ -260,16 +260,15 @@ def _timetable(request: Json) -> Markup:
     rows = [
         (
             float(call["distance_km"]),
-            _name(call),
+            lines([_name(call), muted(tr(_ACTIVITIES.get(call["activity"], "")))]),
             short_time(call["arrival"])
             if call is calls[-1] or (call["stop"] and call is not calls[0])
             else "",
             short_time(call["departure"]) if call is not calls[-1] else "",
-            tr(_ACTIVITIES[call["activity"]]) if call["activity"] in _ACTIVITIES else "",
         )
         for call in calls
     ]
-    return table(("km", tr("Point"), tr("Arrives"), tr("Leaves or passes"), tr("Reason for the stop")), rows)
+    return times_table(("km", tr("Point"), tr("Arrives"), tr("Leaves or passes")), rows)
 
 
 def _history(request: Json) -> Markup:

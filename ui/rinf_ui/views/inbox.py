@@ -10,7 +10,7 @@ from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json, segment
 from rinf_ui.markup import attempt, empty, folded, lines, link, muted, pill, table, tag, write
-from rinf_ui.parts import lists, time
+from rinf_ui.parts import catalogue, lists, time
 from rinf_ui.parts.changes import element_link
 from rinf_ui.parts.notifications import unread
 from rinf_ui.parts.notifications.notification_text import place_name, plain, shortened
@@ -84,17 +84,34 @@ def _entry(entry: Json) -> None:
 
 
 def _title(entry: Json) -> str:
-    """The register's own title for a single change is that change, which the card lists anyway."""
-    if entry.get("notices") or _turning(entry) or not entry.get("changes"):
+    """The register's own title repeats a verdict or a change, which the card shows anyway."""
+    if routes := list(dict.fromkeys(each["name"] for each in _turning(entry))):
+        title = (
+            tr("{route}: the verdict changes", route=routes[0])
+            if len(routes) == 1
+            else tr("The verdict changes on several routes")
+        )
+    elif entry.get("notices"):
+        return _notice_title(entry["notices"][0])
+    elif entry.get("changes"):
+        count, places = entry["change_count"], entry["element_count"]
+        where = (
+            place_name(entry["changes"][0]["title"])
+            if places == 1
+            else tr_n("{n} point or section", "{n} points and sections", places)
+        )
+        title = f"{where}: {tr_n('{n} change', '{n} changes', count)}"
+    else:
         return translated(entry["title"])
-    count, places = entry["change_count"], entry["element_count"]
-    where = (
-        place_name(entry["changes"][0]["title"])
-        if places == 1
-        else tr_n("{n} point or section", "{n} points and sections", places)
-    )
-    title = f"{where}: {tr_n('{n} change', '{n} changes', count)}"
     return tr("Reminder: {title}", title=title) if entry["kind"] == "reminder" else title
+
+
+def _notice_title(notice: Json) -> str:
+    """A step of a path request ends with the code of whoever took it."""
+    title, code = translated(notice["title"]), notice["title"].rpartition(" ")[2]
+    if notice["kind"] == "path-request" and title.endswith(code):
+        return title.removesuffix(code) + catalogue.organisation_labels([code])[code]
+    return title
 
 
 def _origin(entry: Json) -> str:
@@ -143,12 +160,12 @@ def _notices(entry: Json) -> list[Markup]:
     alike: dict[tuple[str, Markup | None], list[str]] = {}
     for notice in entry.get("notices", ()):
         titles = alike.setdefault((notice.get("text") or "", _next_page(notice)), [])
-        if notice["title"] not in (entry["title"], *titles):
-            titles.append(notice["title"])
+        if (title := _notice_title(notice)) not in (_title(entry), *titles):
+            titles.append(title)
     return [
         _paragraph(
             [
-                *(tag("b", translated(title)) for title in titles),
+                *(tag("b", title) for title in titles),
                 *map(translated, dict.fromkeys(shortened(text, _listed(entry)).splitlines())),
                 page,
             ]

@@ -132,6 +132,7 @@ def _days() -> Json:
         selection_mode="multi",
         default=[day for day in links.read_all("weekdays") if day in names],
         format_func=names.__getitem__,
+        wrap=True,
     )
     st.caption(tr("With none chosen, it runs every day. A chosen weekday counts on holidays too."))
     return {"kind": kind, "first_day": first_day, "last_day": last_day, "weekdays": runs_on}

@@ -12,11 +12,11 @@ from rinf_domain.languages.sentences import translated
 from rinf_ui import links
 from rinf_ui.client import Json, ProblemError, given
 from rinf_ui.map.network import network
-from rinf_ui.markup import Tone, alert, bullets, empty, facts, folded, link, muted, table, write
+from rinf_ui.markup import Tone, alert, bullets, empty, facts, folded, lines, link, muted, table, write
 from rinf_ui.parts import field_names, lists, points, time, vehicles
 from rinf_ui.parts.diagrams import time_distance
 from rinf_ui.parts.notifications.notification_text import plain
-from rinf_ui.parts.paths.terms import WEEKDAYS, in_language, short_time
+from rinf_ui.parts.paths.terms import WEEKDAYS, in_language, short_time, times_table
 from rinf_ui.parts.route_tools import TRAIN_TYPES
 from rinf_ui.parts.vehicle_form import plain_number
 from rinf_ui.visitor import api, visitor
@@ -94,7 +94,8 @@ def _find() -> None:
         folded(tr("Times at every point"), _times(slot["calls"])),
         folded(tr("Assumptions"), bullets(assumed)) if assumed else None,
     )
-    _graph({"proposed": slot["calls"], "on": (answer["days_in_the_way"] or answer["days"])[0]})
+    day = (answer["days_in_the_way"] or answer["days"])[0]
+    _graph({"proposed": slot["calls"], "on": day}, free=answer["found"])
 
 
 def _details() -> Json:
@@ -185,15 +186,14 @@ def _stop(call: Json) -> str:
 def _times(calls: list[Json]) -> object:
     rows = [
         (
-            call["name"],
             float(call["distance_km"]),
+            lines([call["name"], muted(_stop(call))]),
             short_time(call["arrival"]) if call["stop"] and call is not calls[0] else "",
             short_time(call["departure"]) if call is not calls[-1] else "",
-            _stop(call),
         )
         for call in calls
     ]
-    return table((tr("Point"), "km", tr("Arrives"), tr("Leaves or passes"), ""), rows)
+    return times_table(("km", tr("Point"), tr("Arrives"), tr("Leaves or passes")), rows)
 
 
 def _line_graph() -> None:
@@ -211,9 +211,10 @@ def _line_graph() -> None:
         points.offer(error, "from", "to", "via")
 
 
-def _graph(asked: Json) -> None:
+def _graph(asked: Json, *, free: bool = False) -> None:
     graph = api().post("/v1/timetable/graph", asked)
-    titles = {"conflicts": tr("Conflicts"), "closures": tr("Closures")}
+    conflicts = tr("Conflicts between other trains") if free else tr("Conflicts")
+    titles = {"conflicts": conflicts, "closures": tr("Closures")}
     with st.container(horizontal=True, vertical_alignment="center"):
         others = sum(not train["proposed"] for train in graph["trains"])
         write(facts((tr("Trains"), others), *((title, len(graph[name])) for name, title in titles.items())))

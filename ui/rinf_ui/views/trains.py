@@ -28,7 +28,7 @@ from rinf_ui.markup import (
     write,
 )
 from rinf_ui.parts import catalogue, field_names, lists, points, time
-from rinf_ui.parts.paths.terms import in_language, short_time
+from rinf_ui.parts.paths.terms import in_language, short_time, times_table
 from rinf_ui.visitor import api, public_link, visitor
 
 _BOARDS = {
@@ -120,7 +120,7 @@ def _board(day: date) -> None:
         "note": tr("Note"),
     }
     columns = [name for name in titles if name not in left_out and any(row[name] for row in shown)]
-    write(table([titles[name] for name in columns], ([row[name] for name in columns] for row in shown)))
+    write(times_table([titles[name] for name in columns], ([row[name] for name in columns] for row in shown)))
     lists.pager(board)
 
 

@@ -14,7 +14,7 @@ from rinf_ui.parts.notifications.notification_text import plain
 
 # The name, colour and line width of each group of trains.
 _STYLES = {
-    "express": (marked("Fast trains (Ex, R, Sp)"), "#1a1f26", 1.7),
+    "express": (marked("Fast trains (Ex, R, Sp)"), "#1a1f26", 1.3),
     "stopping": (marked("Stopping trains (Os)"), "#66717f", 1.0),
     "empty_stock": (marked("Empty stock (Sv)"), "#a3acb9", 1.1),
     "express_freight": (marked("Express freight (Nex)"), "#0b5cad", 1.7),
@@ -24,15 +24,15 @@ _STYLES = {
 }
 _MARKS = {"closures": (marked("Closure"), "#e69f00"), "conflicts": (marked("Conflict"), "#d81b1b")}
 _ROW_PX, _LEAST_HEIGHT_PX = 13, 520
-# As many as a phone has room for.
-_LEGEND_COLUMNS = 2
+_ON_A_PHONE = "containerSize()[0] < 600"
+_PX_A_TRAIN, _BUSY_HEIGHT_PX = 8, 900
 _FIRST_VIEW_S = 3 * 3600
 # Its multiples spread most evenly between 0 and 1.
 _GOLDEN_RATIO = 0.618
 
 
 def draw(graph: Json) -> None:
-    rows = _rows_px(graph["points"])
+    rows = _rows_px(graph["points"], len(graph["trains"]))
     end_s = graph["end_s"]
     if not any(train["proposed"] for train in graph["trains"]):
         end_s = min(end_s, graph["start_s"] + _FIRST_VIEW_S)
@@ -49,7 +49,12 @@ def draw(graph: Json) -> None:
         "field": "kind",
         "type": "nominal",
         "scale": {"domain": [tr(name) for name, _ in keys], "range": [value for _, value in keys]},
-        "legend": {"orient": "bottom", "title": None, "symbolOpacity": 1, "columns": _LEGEND_COLUMNS},
+        "legend": {
+            "orient": "bottom",
+            "title": None,
+            "symbolOpacity": 1,
+            "columns": {"expr": f"{_ON_A_PHONE} ? 1 : 0"},
+        },
     }
     corners = {
         "values": [
@@ -109,10 +114,11 @@ def clock(seconds: int) -> str:
     return f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
-def _rows_px(points: list[Json]) -> list[float]:
-    """To scale, but with room for every name."""
+def _rows_px(points: list[Json], trains: int) -> list[float]:
+    """To scale, but with room for every name, and on a busy line for the trains' numbers."""
+    height_px = max(_LEAST_HEIGHT_PX, min(_PX_A_TRAIN * trains, _BUSY_HEIGHT_PX))
     lengths = [other["distance_km"] - one["distance_km"] for one, other in pairwise(points)]
-    spare = max(_LEAST_HEIGHT_PX - _ROW_PX * len(lengths), 5 * len(lengths))
+    spare = max(height_px - _ROW_PX * len(lengths), 5 * len(lengths))
     return list(accumulate((round(_ROW_PX + spare * km / (sum(lengths) or 1)) for km in lengths), initial=0))
 
 
@@ -124,7 +130,7 @@ def _names(points: list[Json], rows: list[float]) -> Json:
         "values": rows,
         "labelExpr": f"{json.dumps(names)}[indexof({rows}, datum.value)]",
         "labelOverlap": False,
-        "labelLimit": {"expr": "containerSize()[0] < 600 ? 110 : 240"},
+        "labelLimit": {"expr": f"{_ON_A_PHONE} ? 110 : 240"},
         "labelFontSize": 11,
         "labelFontWeight": {"condition": {"test": major, "value": 700}, "value": 400},
         "gridColor": {"condition": {"test": major, "value": "#c5ccd6"}, "value": "#eef1f5"},

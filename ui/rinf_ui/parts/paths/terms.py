@@ -1,8 +1,11 @@
 """What the pages on trains and paths call the API's codes, and how they write its times."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+
+from markupsafe import Markup
 
 from rinf_domain.languages.messages import marked, tr
+from rinf_ui.markup import table, tag
 
 TRAIN_KINDS = {
     "Pn": marked("Pn, through freight"),
@@ -33,6 +36,11 @@ ACTIVITIES = {
 
 def in_language(labels: Mapping[str, str]) -> dict[str, str]:
     return {code: tr(label) for code, label in labels.items()}
+
+
+def times_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
+    """Its cells are short, so it fits a phone without scrolling sideways."""
+    return tag("div", table(columns, rows), css="short-cells")
 
 
 def short_time(text: str | None) -> str:

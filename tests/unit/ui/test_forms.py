@@ -1,0 +1,55 @@
+"""What the undertaking's forms read and say, in each language."""
+
+import msgspec
+import pytest
+
+from rinf_domain.languages.current import using_language
+from rinf_domain.vehicles.field_labels import FIELD_LABELS
+from rinf_domain.vehicles.models import Member, Pantograph, SpeedLimit, Vehicle
+from rinf_route.running_time.forces import TrainLoad, model_of
+from rinf_ui.parts.field_names import readable
+from rinf_ui.parts.paths.terms import short_time
+from rinf_ui.parts.vehicle_form import plain_number
+
+
+def test_every_field_of_a_vehicle_has_a_label():
+    forms = (Vehicle, Member, Pantograph, SpeedLimit)
+    fields = {field.name for form in forms for field in msgspec.structs.fields(form)}
+    assert fields - {"vehicle"} == set(FIELD_LABELS)
+
+
+@pytest.mark.parametrize(
+    ("code", "typed", "read"),
+    [
+        ("en", "22.5", 22.5),
+        ("en", "1,400", "1,400"),
+        ("cs", "22,5", 22.5),
+        ("de", "22.5", 22.5),
+        ("de", "0.225", 0.225),
+        ("de", "1.400", "1.400"),
+    ],
+)
+def test_a_number_that_could_mean_two_things_is_left_for_the_register_to_refuse(code, typed, read):
+    with using_language(code):
+        assert plain_number(typed) == read
+
+
+def test_a_refusal_names_a_field_as_the_form_does():
+    refusal = "`length_m` is 10, but the vehicles are 19 m long."
+    assert readable(refusal) == "“Length” is 10, but the vehicles are 19 m long."
+    with using_language("de"):
+        assert readable(refusal) == "„Länge“ ist 10, aber die Fahrzeuge sind 19 m lang."
+
+
+def test_what_is_assumed_of_a_train_is_said_without_field_names():
+    said = model_of(None, "freight", TrainLoad()).assumptions
+    assert said[0].startswith("Not stated for the train, and taken as: length 600 m, acceleration 0.15 m/s²")
+    assert "`" not in " ".join(said)
+
+
+def test_a_time_after_midnight_says_so():
+    assert [short_time(time) for time in ("08:00:00", "25:10:30", "07:00")] == [
+        "08:00",
+        "01:10:30 (+1)",
+        "07:00",
+    ]
