@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from contextvars import Context, copy_context
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 from weakref import WeakKeyDictionary
 
 from starlette.concurrency import run_in_threadpool
@@ -18,7 +18,20 @@ _ROUND_S = 0.04
 class _Job(NamedTuple):
     work: Callable[[], Any]
     context: Context
-    answer: asyncio.Future[Any]
+    # It gets a function that returns the result or raises the error, since a future refuses some errors.
+    answer: asyncio.Future[Callable[[], Any]]
+
+
+def _raise(error: BaseException) -> NoReturn:
+    raise error
+
+
+def _attempt(job: _Job) -> Callable[[], Any]:
+    try:
+        result = job.context.run(job.work)
+    except BaseException as error:
+        return partial(_raise, error)
+    return lambda: result
 
 
 class _Round:
@@ -26,26 +39,25 @@ class _Round:
 
     def __init__(self, waiting: deque[_Job]) -> None:
         self._waiting = waiting
-        self._done: deque[tuple[_Job, Callable[[], None]]] = deque()
+        self._done: deque[tuple[_Job, Callable[[], Any]]] = deque()
         self.is_over = False
 
     def work(self) -> None:
-        while not self.is_over:
+        """One job even if the time is up, or none would ever be done while threads are scarce."""
+        while True:
             try:
                 job = self._waiting.popleft()
             except IndexError:
                 return
-            try:
-                settle = partial(job.answer.set_result, job.context.run(job.work))
-            except Exception as error:
-                settle = partial(job.answer.set_exception, error)
-            self._done.append((job, settle))
+            self._done.append((job, _attempt(job)))
+            if self.is_over:
+                return
 
     def deliver(self) -> None:
         while self._done:
-            job, settle = self._done.popleft()
+            job, outcome = self._done.popleft()
             if not job.answer.cancelled():
-                settle()
+                job.answer.set_result(outcome)
 
 
 class _Queue:
@@ -97,7 +109,7 @@ class Turns:
 
     async def run(self, work: Callable[[], T]) -> T:
         loop = asyncio.get_running_loop()
-        answer: asyncio.Future[T] = loop.create_future()
+        answer: asyncio.Future[Callable[[], T]] = loop.create_future()
         queue = self._queues.get(loop) or self._queues.setdefault(loop, _Queue(self._round_s))
         queue.add(_Job(work, copy_context(), answer))
-        return await answer
+        return (await answer)()

@@ -1,8 +1,11 @@
 import asyncio
 import threading
+import time
 from contextvars import ContextVar
 
 import pytest
+from anyio.to_thread import current_default_thread_limiter
+from starlette.concurrency import run_in_threadpool
 
 from rinf_runtime.http.turns import Turns
 
@@ -54,5 +57,37 @@ def test_a_request_that_is_cut_off_takes_no_other_with_it():
         assert await asyncio.wait_for(other, 30) == "done"
         with pytest.raises(asyncio.CancelledError):
             await cut
+
+    asyncio.run(ask())
+
+
+class Abort(BaseException):
+    pass
+
+
+@pytest.mark.parametrize(("error", "raised"), [(StopIteration, RuntimeError), (Abort, Abort)])
+def test_any_error_reaches_its_own_request_and_the_next_is_answered(error, raised):
+    def fail():
+        raise error
+
+    async def ask():
+        turns = Turns(round_s=60)
+        with pytest.raises(raised):
+            await asyncio.wait_for(turns.run(fail), 10)
+        assert await asyncio.wait_for(turns.run(lambda: "next"), 10) == "next"
+
+    asyncio.run(ask())
+
+
+def test_a_request_is_answered_where_each_round_ends_before_it_gets_a_thread():
+    async def other_requests(answer):
+        while not answer.done():
+            await run_in_threadpool(time.sleep, 0.05)
+
+    async def ask():
+        current_default_thread_limiter().total_tokens = 1
+        answer = asyncio.create_task(asyncio.wait_for(Turns(round_s=0.01).run(lambda: "done"), 10))
+        await asyncio.gather(*(other_requests(answer) for _ in range(3)))
+        assert await answer == "done"
 
     asyncio.run(ask())
