@@ -69,6 +69,12 @@ def test_a_download_is_named_for_what_it_holds():
     assert name == "certificate-plzen-hl-n-to-wien-2026-06-01.pdf"
 
 
+def test_an_outdated_certificate_opens_its_own_route_again(register):
+    app = press(opened("certificates", register.token("undertaking")), "Check the route again")
+    assert "Praha hl.n. to Plzeň" in text(app)
+    assert "! Conditional" in text(app)
+
+
 def test_a_card_tells_a_restriction_once_and_without_ids(register):
     shown = text(opened("inbox", register.token("undertaking")))
     assert shown.count("Slope stabilisation") == 1

@@ -3,7 +3,9 @@
 import msgspec
 import pytest
 
+from rinf_domain.errors import InvalidRequestError
 from rinf_domain.languages.current import using_language
+from rinf_domain.text.json_input import convert
 from rinf_domain.vehicles.field_labels import FIELD_LABELS
 from rinf_domain.vehicles.models import Member, Pantograph, SpeedLimit, Vehicle
 from rinf_route.running_time.forces import TrainLoad, model_of
@@ -39,6 +41,24 @@ def test_a_refusal_names_a_field_as_the_form_does():
     assert readable(refusal) == "“Length” is 10, but the vehicles are 19 m long."
     with using_language("de"):
         assert readable(refusal) == "„Länge“ ist 10, aber die Fahrzeuge sind 19 m lang."
+
+
+@pytest.mark.parametrize(
+    ("fields", "said"),
+    [
+        ({"axle_load_t": "abc"}, "“Axle load” must be a number, with no unit and no sign between thousands."),
+        ({"axle_load_t": 225}, "“Axle load” can be at most 50."),
+        ({"track_gauges_mm": [1]}, "“Track gauges” must be at least 300."),
+        (
+            {"safe_consist_length_sil": 1.5},
+            "“Safety level of the reported length (SIL)” must be a whole number.",
+        ),
+    ],
+)
+def test_a_wrong_number_is_refused_in_plain_words(fields, said):
+    with pytest.raises(InvalidRequestError) as refusal:
+        convert(fields, Vehicle, "vehicle.json")
+    assert readable(refusal.value.message) == said
 
 
 def test_what_is_assumed_of_a_train_is_said_without_field_names():

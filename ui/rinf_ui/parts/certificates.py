@@ -43,17 +43,18 @@ def particulars(certificate: Json) -> Markup:
     )
 
 
+def _change_row(change: Json) -> tuple[object, ...]:
+    what = ", ".join(translated(text) for text in (change.get("part"), change["what"]) if text)
+    before, after = (translated(plain(change[side])) for side in ("before", "after"))
+    return lines([place_name(change["name"]), muted(what)]), before, after
+
+
 def changes_since(found: Json) -> Markup:
-    rows = [
-        (
-            lines([place_name(change["name"]), muted(translated(change.get("part", "")))]),
-            *(translated(plain(change[name])) for name in ("what", "before", "after")),
-        )
-        for change in found.get("changes", ())
-    ]
+    rows = [_change_row(change) for change in found.get("changes", ())]
     more = found.get("change_count", 0) - len(rows)
     return tag(
         "div",
-        table((tr("Where"), tr("What changed"), tr("When issued"), tr("Now")), rows) if rows else None,
+        table((tr("What changed"), tr("When issued"), tr("Now")), rows) if rows else None,
         muted(tr("And {count} more.", count=formats.number(more))) if more > 0 else None,
+        css="paragraph",
     )

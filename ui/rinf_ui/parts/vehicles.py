@@ -48,6 +48,12 @@ def name_of(vehicle: Json) -> str:
     return str(vehicle.get("name") or tr("Unnamed vehicle"))
 
 
+def check_route(route: Json, vehicle: Json | None) -> None:
+    """Opens the route check for a query of the API."""
+    asked = {name: value for name, value in route.items() if value}
+    links.go("route", **asked, vehicle=packed(vehicle) if vehicle else None)
+
+
 def choose(placeholder: str = "") -> Json | None:
     fleet = api().items("/v1/vehicles") if visitor().has(Role.UNDERTAKING) else []
     options = {packed(each["vehicle"]): tr("Fleet: {name}", name=each["name"]) for each in fleet}
@@ -90,7 +96,7 @@ def _editor(vehicle: Json, action: str, take: Callable[[Json], None]) -> None:
     edited = vehicle_form(vehicle, f"vehicle-{zlib.crc32(msgspec.json.encode(vehicle))}")
     if st.button(action, type="primary"):
         with attempt(), field_names.labelled():
-            take(_read(FileToSend("vehicle.json", msgspec.json.encode(edited)))["vehicle"])
+            take(_read(FileToSend(field_names.FORM_FILE, msgspec.json.encode(edited)))["vehicle"])
 
 
 def _uploader(action: str, take: Callable[[Json], None]) -> None:

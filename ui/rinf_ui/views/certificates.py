@@ -7,7 +7,8 @@ from rinf_domain.languages.messages import tr
 from rinf_ui import links, words
 from rinf_ui.client import Json, segment
 from rinf_ui.markup import empty, filled, link, tag, write
-from rinf_ui.parts import certificates, lists, time
+from rinf_ui.parts import certificates, lists, time, vehicles
+from rinf_ui.visitor import api
 
 
 def show() -> None:
@@ -37,5 +38,9 @@ def _card(kept: Json) -> None:
         for name in ("pdf", "json"):
             file = lists.file_name(name, "certificate", kept["subject"], kept["day"], kept["id"][:8])
             lists.download(name.upper(), file, path, query={"format": name, "language": language()})
-        if not kept["current"]:
-            write(link(tr("Check the route again for a new certificate"), links.address("route")))
+        renewable = kept["kind"] == "route" and not kept["current"]
+        if renewable and st.button(tr("Check the route again"), key=f"again-{kept['id']}", type="primary"):
+            asked = api().get(path, format="json")["certificate"]["query"]
+            vehicles.check_route(
+                asked["route"] | {"on": max(kept["day"], str(time.today()))}, asked.get("vehicle")
+            )

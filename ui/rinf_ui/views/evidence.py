@@ -61,7 +61,7 @@ def _extent(evidence: Json) -> str:
 
 def _form() -> None:
     write(tag("h3", tr("Record evidence")))
-    file = st.file_uploader(tr("The document"))
+    file = st.file_uploader(tr("The document"), max_upload_size=5)
     managers = catalogue.organisation_labels(
         each["manager"] for each in api().items("/v1/datasets") if each["manager"]
     )

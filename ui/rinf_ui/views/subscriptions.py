@@ -40,8 +40,7 @@ def _card(subscription: Json) -> None:
         alert("warning", said)
     with st.container(horizontal=True, gap="xsmall"):
         if (route := subscription.get("route")) and st.button(tr("Check it now"), key=f"check-{key}"):
-            vehicle = vehicles.packed(subscription["vehicle"]) if subscription.get("vehicle") else None
-            links.go("route", **{name: value for name, value in route.items() if value}, vehicle=vehicle)
+            vehicles.check_route(route, subscription.get("vehicle"))
         if off and st.button(tr("Resume webhook"), key=f"resume-{key}", type="primary"):
             api().call("POST", f"{path}/resume-webhook")
             done(tr("The webhook is switched on, and gets what it has missed."))
