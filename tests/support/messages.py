@@ -299,6 +299,12 @@ def sentences():
                         yield Found(Text("sentences", template), _place(path, node), hints)
 
 
+def worded_texts(source):
+    """The texts of a module that are not marked for translation."""
+    written = (node for node in _written(ast.parse(source)) if not isinstance(node, ast.Call))
+    return {template for node in written for template, _ in _templates(node) if _is_worded(template)}
+
+
 def joined_sentences():
     for line in _joined_lines():
         if line and not line.startswith(("#", "- ")):

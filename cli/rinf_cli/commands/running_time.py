@@ -12,6 +12,8 @@ from rinf_cli.printing.output import print_json, print_table, say
 from rinf_cli.printing.speed_charts import ChartFile, write_chart
 from rinf_cli.printing.wrapping import say_wrapped
 from rinf_cli.session import operator, session
+from rinf_domain.languages.current import ENGLISH, using_language
+from rinf_domain.languages.messages import marked, tr
 from rinf_domain.text.json_input import convert
 from rinf_domain.vehicles.models import BrakePercent, Speed
 from rinf_route.running_time.profiles import BrakingMode, TrainType
@@ -26,6 +28,12 @@ from rinf_route.running_time.service import (
 from rinf_runtime.demo_data import demo_warning
 
 app = command_app()
+_TRAINS: dict[TrainType, str] = {
+    "freight": marked("freight train"),
+    "regional": marked("regional train"),
+    "express": marked("express train"),
+    "light_engine": marked("light engine"),
+}
 _METHODS = {"physics": "From the forces on the train", "estimate": "An estimate with constant acceleration"}
 
 
@@ -82,9 +90,9 @@ def estimate(
         found = running_time(system.route.seen_by(operator(org)), request)
         warning = demo_warning(system.route.context.settings.data)
     first, last = (point.name or point.id for point in (found.points[0], found.points[-1]))
-    write_chart(
-        chart, found.profile, f"{first} – {last}, {train_type}: {found.minutes:g} min", language, warning
-    )
+    with using_language(language if chart and chart.suffix.lower() == ".pdf" else ENGLISH):
+        title = f"{first} – {last}, {tr(_TRAINS[train_type])}: {found.minutes:g} min"
+    write_chart(chart, found.profile, title, language, warning)
     print_json(found) if as_json else _print(found)
 
 

@@ -18,13 +18,14 @@ from rinf_route.certificates.readings import condensed
 from rinf_route.certificates.wording import (
     element_name_in_print,
     field_words,
+    names_and_notes,
     runs,
     value_in_print,
     vehicle_words,
 )
 from rinf_route.pdf.pages import WIDTH, facts, heading, qr_code, render, table
 from rinf_route.pdf.text import CELL, GREY, HEADING, NOTE, SHADE, SUBTITLE, TITLE, text
-from rinf_route.pdf.wording import figure_of, in_print, instant_in_print
+from rinf_route.pdf.wording import figure_of, in_print, instant_in_print, keeping
 from rinf_runtime.demo_data import DEMO_WARNING
 
 _QR_SIDE = 36 * mm
@@ -36,6 +37,11 @@ def pages_of(
     opened: Opened, address: str, warning: str | None = None, platforms: Mapping[str, int] | None = None
 ) -> bytes:
     """`address` is where a reader of the paper can check it. `platforms` counts those of each point."""
+    with keeping(names_and_notes(opened.certificate)):
+        return _pages(opened, address, warning, platforms)
+
+
+def _pages(opened: Opened, address: str, warning: str | None, platforms: Mapping[str, int] | None) -> bytes:
     own = opened.certificate
     title, subject = _title(own), _subject(own)
     story: list[Flowable] = [text(title, TITLE), text(subject, SUBTITLE)]

@@ -59,7 +59,7 @@ def verdict(route: RouteAnswer) -> Iterator[Flowable]:
         yield Table([cells], [56 * mm, WIDTH - 56 * mm], style=style)
         yield Spacer(0, 2 * mm)
     if route.headline:
-        yield text(in_print(route.headline, [one.name for one in route.managers]), BODY, bold=True)
+        yield text(in_print(route.headline), BODY, bold=True)
 
 
 def particulars(route: RouteAnswer) -> Iterator[tuple[str, str]]:
@@ -132,10 +132,9 @@ def body(
         yield from heading(tr("Stops and stabling"))
         yield text(tr("Each is judged on the point's best track, named here. Another may be worse."), NOTE)
         yield from (text(stop, _SMALL) for stop in stops)
-    names = [point.name for point in route.points]
     notes = [in_print(one.words, [one.note]) for one in route.restrictions]
-    notes += (in_print(warning.text, names) for warning in route.warnings)
-    notes += filter(None, [in_print(route.connections or "", names)])
+    notes += (in_print(warning.text) for warning in route.warnings)
+    notes += filter(None, [in_print(route.connections or "")])
     notes += [
         tr("The route goes round: {closure}", closure=in_print(one.words, [one.note]))
         for one in route.avoided_closures

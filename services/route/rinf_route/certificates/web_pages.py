@@ -47,7 +47,7 @@ def result_page(result: CertificateVerification, *, of_file: bool, warning: str 
         tr("Subject"): _subject(own),
         tr("Vehicle"): own.vehicle,
         tr("Verdict in the certificate"): own.verdict and verdict_in_print(own.verdict),
-        tr("Answer"): in_print(own.headline or ""),
+        tr("Answer"): in_print(own.headline or "", _ends(own)),
         tr("For the day"): day(own.day),
         tr("Revision"): tr(
             "{revision}; compared with revision {checked}",
@@ -81,12 +81,15 @@ def result_page(result: CertificateVerification, *, of_file: bool, warning: str 
     return _page(title, "good" if result.current and not own.refusal else "bad", body, warning)
 
 
+def _ends(own: CertificateSummary) -> list[str]:
+    return own.subject.removeprefix("No route from " * own.refusal).split(" to ") * (own.kind != "search")
+
+
 def _subject(own: CertificateSummary) -> str:
     """The names of the ends must not be translated."""
     if own.kind == "search":
         return in_print(own.subject)
-    ends = own.subject.removeprefix("No route from " * own.refusal).split(" to ")
-    if len(ends) != 2:
+    if len(ends := _ends(own)) != 2:
         return own.subject
     return tr(
         "No route from {origin} to {destination}" if own.refusal else "{origin} to {destination}",

@@ -14,7 +14,8 @@ from rinf_domain.languages.messages import tr
 from rinf_domain.vehicles.field_labels import field_unit
 from rinf_domain.vehicles.models import Vehicle
 from rinf_route.certificates.field_names import CHOICES, FIELD_NAMES
-from rinf_route.pdf.wording import figure_of, in_print
+from rinf_route.certificates.models import Certificate
+from rinf_route.pdf.wording import figure_of, has_figure_among_words, in_print
 
 # Other texts are the applicant's own, or the names of systems.
 _WITH_CHOICES = (
@@ -27,6 +28,25 @@ _WITH_LABELS = (
 )  # fmt: skip
 _NO_VALUE = ("absent", "no value", "not applicable", "not yet available", "unreadable")
 _SET = re.compile(r"(.*?)( \[[^\[\]]*\])?", re.DOTALL)
+
+
+def names_and_notes(own: Certificate) -> Iterator[str | None]:
+    """What managers and the applicant wrote, as far as it may stand inside the certificate's sentences."""
+    if language() == ENGLISH:
+        return
+    for route in filter(None, (own.route, own.judged)):
+        yield from (one.name for one in route.points)
+        yield from (one.name for one in route.managers)
+    # The rules quote free texts. Those of a search are in no sentence.
+    parts = (part for element in own.elements for part in element.values.values()) if own.route else ()
+    for entries in (part[number] for part in parts for number in part if _is_free_text(number)):
+        texts = (entry if isinstance(entry, str) else entry.value or "" for entry in entries)
+        yield from filter(has_figure_among_words, texts)
+
+
+def _is_free_text(number: str) -> bool:
+    parameter = catalogue().by_number(number)
+    return parameter is None or parameter.format is ValueFormat.TEXT
 
 
 def field_words(form: msgspec.Struct, *left_out: str) -> Iterator[tuple[str, str]]:
@@ -77,8 +97,7 @@ def value_in_print(number: str, words: str) -> str:
     """`words` are those of `in_words`. A manager's free text and the name of a set stay as written."""
     if language() == ENGLISH:
         return words
-    parameter = catalogue().by_number(number)
-    is_free_text = parameter is None or parameter.format is ValueFormat.TEXT
+    is_free_text = _is_free_text(number)
     entries = (match.groups("") for match in map(_SET.fullmatch, words.split("; ")) if match)
     return "; ".join(
         (value if is_free_text and value not in _NO_VALUE else in_print(value)) + set_name

@@ -1,5 +1,6 @@
 """The report of a design check as a PDF."""
 
+import re
 from collections.abc import Iterator
 
 from reportlab.platypus import Flowable
@@ -9,6 +10,7 @@ from rinf_domain.languages.formats import day
 from rinf_domain.languages.messages import marked, tr, tr_in
 from rinf_route.etcs.drawing import KEY, RESULT_COLOURS, Numbered, strips
 from rinf_route.etcs.models import WORST_FIRST, DesignFinding, DesignReport, PrescribedValue
+from rinf_route.etcs.profile import BUILT_IN_NAME
 from rinf_route.pdf.pages import LANDSCAPE_WIDTH, facts, heading, render, table
 from rinf_route.pdf.text import CELL, NOTE, SUBTITLE, TITLE, text
 from rinf_route.pdf.wording import figure_of, in_print, with_fixed_signs
@@ -24,6 +26,26 @@ _BOUNDS = {
     "at least": marked("at least {value}"),
     "at most": marked("at most {value}"),
     "about": marked("about {value}"),
+}
+_LABELS = {
+    "announcement_m": marked("announcement distance"),
+    "authority_m": marked("length of the movement authority"),
+    "danger_point_m": marked("distance to the danger point"),
+    "delay_m": marked("delay for the train's length"),
+    "exit_speed_kmh": marked("exit speed"),
+    "facing_from_m": marked("start for a facing move"),
+    "facing_to_m": marked("end for a facing move"),
+    "from_m": marked("start of its extent"),
+    "limit_kmh": marked("speed limit"),
+    "message_m": marked("distance of the message"),
+    "on_sight_kmh": marked("speed in On Sight"),
+    "prompt_m": marked("distance of the prompt for track ahead free"),
+    "reference_m": marked("shift of the location reference"),
+    "shunting_area_m": marked("length of the shunting area"),
+    "text_m": marked("distance of the text"),
+    "to_m": marked("end of its extent"),
+    "trailing_from_m": marked("start for a trailing move"),
+    "trailing_to_m": marked("end for a trailing move"),
 }
 _MOST_ROWS, _MOST_EXAMPLES = 3000, 3
 
@@ -57,6 +79,14 @@ def _pages(report: DesignReport) -> bytes:
 def _head(report: DesignReport) -> Iterator[Flowable]:
     yield from (text(tr(_TITLE), TITLE), text(in_print(report.headline), SUBTITLE))
     yield from (text(in_print(note)) for note in (report.notice, *report.notes))
+    idle = sum(not rule.counts for rule in report.rules)
+    if idle:
+        words = tr(
+            "Rules that found nothing to apply to in the data: {idle} of {all}. They prove nothing.",
+            idle=idle,
+            all=len(report.rules),
+        )
+        yield text(words, bold=True)
     data = tr(
         "In force on {day}, as known at revision {revision}, with a draft of {count} items that is not "
         "published"
@@ -72,7 +102,7 @@ def _head(report: DesignReport) -> Iterator[Flowable]:
         pairs.append(
             (
                 tr("Profile of {dataset}", dataset=profile.dataset),
-                f"{in_print(profile.name)}\n{changed}".strip(),
+                f"{tr(BUILT_IN_NAME) if profile.name == BUILT_IN_NAME else profile.name}\n{changed}".strip(),
             )
         )
     yield facts(pairs, LANDSCAPE_WIDTH)
@@ -98,7 +128,7 @@ def _faults(faults: Numbered) -> Iterator[Flowable]:
                 text(tr(_RESULTS[f.result]), CELL, bold=True, colour=RESULT_COLOURS[f.result]),
                 f"{f.rule} ({f.clause})",
                 in_print(f.subject),
-                in_print(f.where),
+                _where(f),
                 _message(f),
             )
             for number, f in faults[:_MOST_ROWS]
@@ -119,20 +149,33 @@ def _faults(faults: Numbered) -> Iterator[Flowable]:
         yield from _rest(len(faults))
 
 
+def _where(finding: DesignFinding) -> str:
+    return in_print(finding.where, {finding.place, finding.towards} - {"the end of the line"})
+
+
 def _message(finding: DesignFinding) -> str:
     reason, prescribes, _ = finding.message.rpartition(" Prescribed: ")
     if not (prescribes and finding.prescribed):
         return in_print(finding.message)
-    return f"{in_print(reason)} {tr('Prescribed')}: {', '.join(map(_prescribed, finding.prescribed))}."
+    return f"{in_print(reason)} {tr('Prescribed')}: {'; '.join(map(_prescribed, finding.prescribed))}."
 
 
 def _prescribed(one: PrescribedValue) -> str:
-    """Its name is a field of the managers' files, and is not translated."""
-    words = (
-        tr(_BOUNDS[one.bound], value=figure_of(one.value)) if one.bound in _BOUNDS else figure_of(one.value)
-    )
-    planned = "" if one.planned is None else f" ({tr('planned: {value}', value=figure_of(one.planned))})"
-    return f"{one.name} {words}{planned}"
+    """The name in brackets is the one to use in an item's `planned`."""
+    unit = "km/h" if one.name.endswith("_kmh") else "m"
+    value = f"{figure_of(one.value)}\u00a0{unit}"
+    words = tr(_BOUNDS[one.bound], value=value) if one.bound in _BOUNDS else value
+    if one.planned is not None:
+        words += ", " + tr("planned: {value}", value=f"{figure_of(one.planned)}\u00a0{unit}")
+    return f"{_label(one.name)} [{one.name}]: {words}"
+
+
+def _label(name: str) -> str:
+    if not (speed := re.fullmatch(r"speed_(.+)_kmh", name)):
+        return tr(_LABELS[name])
+    if speed[1].isdecimal():
+        return tr("speed at a cant deficiency of {mm} mm", mm=speed[1])
+    return tr("speed for load class {category}", category=speed[1])
 
 
 def _diagrams(report: DesignReport, faults: Numbered) -> Iterator[Flowable]:
@@ -155,8 +198,10 @@ def _unknowns(report: DesignReport) -> Iterator[Flowable]:
                 len(own),
                 ", ".join(map(str, sorted({finding.rule for finding in own}))),
                 "\n".join(
-                    ", ".join(map(in_print, one))
-                    for one in list(dict.fromkeys((f.subject, f.place) for f in own))[:_MOST_EXAMPLES]
+                    f"{in_print(subject)}, {place}"
+                    for subject, place in list(dict.fromkeys((f.subject, f.place) for f in own))[
+                        :_MOST_EXAMPLES
+                    ]
                 ),
             )
             for missing, own in lacking
@@ -178,7 +223,7 @@ def _unknowns(report: DesignReport) -> Iterator[Flowable]:
             (
                 f"{f.rule} {in_print(f.title)}",
                 in_print(f.subject),
-                in_print(f.where),
+                _where(f),
                 "\n".join(_prescribed(one) for one in f.prescribed),
                 tr("not planned") if f.only_prescribes else tr(_RESULTS[f.result]),
             )
@@ -187,7 +232,7 @@ def _unknowns(report: DesignReport) -> Iterator[Flowable]:
         yield from table(
             (tr("Rule"), tr_in("equipment", "Item"), tr("Where"), tr("Prescribed"), tr("Result")),
             listed,
-            (29, 15, 32, 22, 8),
+            (24, 14, 26, 34, 8),
             LANDSCAPE_WIDTH,
         )
         yield from _rest(len(values))

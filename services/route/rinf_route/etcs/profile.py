@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import msgspec
 
 from rinf_domain.errors import InvalidRequestError, UnavailableError
+from rinf_domain.languages.messages import marked
 from rinf_domain.text.folding import fold
 from rinf_domain.text.json_input import convert, decode
 from rinf_runtime.settings import load
@@ -19,6 +20,7 @@ _Word = Annotated[str, msgspec.Meta(max_length=40)]
 _WordsOfMeaning = Annotated[tuple[_Word, ...], msgspec.Meta(max_length=30)]
 Words = dict[str, Annotated[dict[str, _WordsOfMeaning], msgspec.Meta(max_length=10)]]
 
+BUILT_IN_NAME = marked("Správa železnic, conditions for ETCS level 2")
 _NEGATIONS = {"no", "not", "non", "without", "bez", "ne"}
 
 
@@ -46,7 +48,7 @@ def _czech_and_english_words() -> Words:
 class DesignProfile(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """A value that is None is in no published text. A rule that needs it answers unknown."""
 
-    name: Annotated[str, msgspec.Meta(max_length=200)] = "Správa železnic, conditions for ETCS level 2"
+    name: Annotated[str, msgspec.Meta(max_length=200)] = BUILT_IN_NAME
     rules_off: Annotated[tuple[int, ...], msgspec.Meta(max_length=100)] = ()
 
     # Left open by the conditions, or given in their annexes.

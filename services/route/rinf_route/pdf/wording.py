@@ -1,7 +1,9 @@
 """What a service wrote in English, and figures, days and verdicts, as a paper prints them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date, datetime
 
 from rinf_domain.languages.current import ENGLISH, language
@@ -14,9 +16,12 @@ TRANSLATION_NOTICE = marked(
     "This translation is model-made and unreviewed. The English text decides. Figures have a decimal comma."
 )
 _DECIMAL = re.compile(r"(?<![\w.,=^*])(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)\.\d+(?![.,]?\d|[\w=])")
-_DAY = re.compile(r"(?<![\w-])\d{4}-(?:0[1-9]|1[0-2])-[0-3]\d(?![\w-])")
+_DAY = re.compile(r"(?<![\w-])\d{4}-(?:0[1-9]|1[0-2])-[0-3]\d(?![\w-]|\.\w)")
 _UNIT_AFTER = re.compile(r"(?:(?:–| to )[+-]?[\d.]+)? (?:(?:km|mm|m|t|k?[ANVW]|s|min)\b|[‰%°])")
 _KM_BEFORE = re.compile(r"\bkm (?:[+-]?[\d.]+(?:–| to ))?[+-]?$")
+# A restriction's line ends with its manager's note.
+_NOTE_AT_END = re.compile(r"(?:\d\d:\d\d|until further notice) (\(.*\))")
+_kept: ContextVar[frozenset[str]] = ContextVar("kept", default=frozenset())
 _VERDICTS = {
     "not_applicable": marked("not applicable"),
     "compatible": marked("compatible"),
@@ -26,17 +31,44 @@ _VERDICTS = {
 }
 
 
+@contextmanager
+def keeping(names: Iterable[str | None]) -> Iterator[None]:
+    """These names and users' texts stay as written, in whichever sentence of the paper they stand."""
+    token = _kept.set(frozenset(filter(None, names)))
+    try:
+        yield
+    finally:
+        _kept.reset(token)
+
+
 def in_print(english: str, keep: Iterable[str | None] = ()) -> str:
     """Not for names, nor for what a user wrote. `keep` has those that stand inside the text."""
     if language() == ENGLISH:
         return english
-    # A sentence that stays English must not keep a point, which German readers take for thousands.
-    quantities = {figure[0] for figure in _DECIMAL.finditer(english) if _is_quantity(figure)}
-    local = _DECIMAL.sub(
-        lambda figure: local_number(figure[0]) if figure[0] in quantities else figure[0],
-        translated(english, keep),
-    )
-    return _DAY.sub(_local_day, local)
+    kept = {name for name in (*keep, *_kept.get()) if name and name in english}
+    figures = list(_DECIMAL.finditer(english))
+    quantities = {figure[0] for figure in figures if _is_quantity(figure)}
+    labels = {figure[0] for figure in figures if not _is_quantity(figure)}
+    local = translated(english, kept)
+    # Their writer may mean 1500 m by `1.500 m`.
+    written = (*kept, *_NOTE_AT_END.findall(english))
+    own = [found.span() for words in written for found in re.finditer(re.escape(words), local)]
+
+    def in_language(found: re.Match[str]) -> str:
+        if any(start <= found.start() and found.end() <= end for start, end in own):
+            return found[0]
+        if "-" in found[0]:
+            return _local_day(found)
+        # A sentence that stays English must not keep a point, which German readers take for thousands.
+        is_quantity = found[0] in quantities and (found[0] not in labels or _is_quantity(found))
+        return local_number(found[0]) if is_quantity else found[0]
+
+    return re.sub(f"{_DECIMAL.pattern}|{_DAY.pattern}", in_language, local)
+
+
+def has_figure_among_words(words: str) -> bool:
+    """Then `in_print` would rewrite the figure or the day, unless the words are kept."""
+    return bool((_DECIMAL.search(words) or _DAY.search(words)) and re.search(r"[^\W\d]", words))
 
 
 def _is_quantity(figure: re.Match[str]) -> bool:

@@ -35,7 +35,8 @@ def entry_words(entry: RouteBookEntry) -> str:
         return tr_in("gradient", "level")
     named, *facts = entry.text.split(", ")
     if (noun := KIND_NOUNS.get(entry.kind)) and f"{named} ".startswith(f"{noun} "):
-        return ", ".join([in_print(noun) + named.removeprefix(noun), *map(in_print, facts)])
+        # With a decimal comma, `Tunnel 411, 322 m` would look like one figure.
+        return "; ".join([in_print(noun) + named.removeprefix(noun), *map(in_print, facts)])
     return clauses_in_print(entry.text, _ids(entry))
 
 

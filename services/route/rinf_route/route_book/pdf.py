@@ -20,6 +20,7 @@ from rinf_route.pdf.wording import (
     figure_of,
     in_print,
     instant_in_print,
+    keeping,
     manager_in_print,
     verdict_in_print,
     weekday_in_print,
@@ -40,7 +41,8 @@ _NO_VEHICLE = marked("None is named, so the speeds are the line's. A train may h
 
 
 def print_book(book: RouteBook, language: str = ENGLISH) -> bytes:
-    with using_language(language):
+    names = [entry.text for entry in book.entries if entry.kind == "point"]
+    with using_language(language), keeping(names):
         return _pages(book)
 
 

@@ -14,7 +14,7 @@ from rinf_domain.languages.formats import day
 from rinf_domain.languages.messages import marked, tr, tr_in
 from rinf_route.pdf.pages import LANDSCAPE_WIDTH, heading, render, table
 from rinf_route.pdf.text import BOLD, FONT, GREY, INK, RULE, fitted, printable
-from rinf_route.pdf.wording import figure_of, in_print
+from rinf_route.pdf.wording import figure_of, in_print, keeping
 from rinf_route.time_distance.models import GraphCall, GraphMark, GraphTrain, TimeDistanceGraph, TrainGroup
 
 _SHEET_S, _SHEET_POINTS = 2 * 3600, 30
@@ -34,7 +34,7 @@ _STYLES: dict[TrainGroup, tuple[str, Color, float]] = {
 
 
 def print_graph(graph: TimeDistanceGraph, language: str = ENGLISH) -> bytes:
-    with using_language(language):
+    with using_language(language), keeping(point.name for point in graph.points):
         return _pages(graph)
 
 

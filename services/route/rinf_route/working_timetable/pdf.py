@@ -10,7 +10,7 @@ from rinf_domain.languages.current import ENGLISH, using_language
 from rinf_domain.languages.messages import tr, tr_in
 from rinf_route.pdf.pages import facts, render, table
 from rinf_route.pdf.text import CELL, NOTE, SUBTITLE, TITLE, VERDICT_COLOURS, text
-from rinf_route.pdf.wording import figure_of, in_print, with_fixed_signs
+from rinf_route.pdf.wording import figure_of, in_print, keeping, with_fixed_signs
 from rinf_route.timetable.privacy import HIDDEN_TRAIN
 from rinf_route.working_timetable.day_wording import days_in_print
 from rinf_route.working_timetable.models import WorkingTimetable
@@ -29,7 +29,7 @@ _SHARES = (12, 46, 23, 11, 12, 19, 12, 15, 20, 18)
 
 
 def print_timetable(timetable: WorkingTimetable, language: str = ENGLISH) -> bytes:
-    with using_language(language):
+    with using_language(language), keeping(row.name for row in timetable.rows):
         return _pages(timetable)
 
 

@@ -94,6 +94,12 @@ def test_a_book_with_restrictions_and_changes_keeps_names_and_notes_as_written(r
         assert {words for size, words in sizes if words and size == largest} == {"90", "30"}
 
 
+def test_a_certificate_keeps_a_managers_note_as_written(railway):
+    railway.restrict("speed", speed_kmh=30, from_km=102.25, to_km=103, note="Baustelle 1.500 m")
+    answer = send(railway, "POST", "certificates/export", {"route": ROUTE}, format="pdf", language="de")
+    assert re.search(r"km 102,25.* \(Baustelle 1\.500 m\)", paper_text(answer.content))
+
+
 def test_a_working_timetable_is_translated_and_its_xml_is_not(railway):
     request = allocated(railway, stops=[{"point": "CZB", "activity": "crew_change", "dwell_min": 4}])
 

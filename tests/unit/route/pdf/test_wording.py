@@ -14,7 +14,7 @@ from rinf_route.certificates.wording import value_in_print
 from rinf_route.pdf.file_names import file_name
 from rinf_route.pdf.pages import COVERED, render, table
 from rinf_route.pdf.text import BOLD, FONT, text
-from rinf_route.pdf.wording import figure_of, in_print
+from rinf_route.pdf.wording import figure_of, in_print, keeping
 from rinf_route.working_timetable.day_wording import days_in_print
 from rinf_route.working_timetable.notation import days_in_words
 from tests.support.papers import paper_pages, paper_text
@@ -29,6 +29,8 @@ from tests.support.papers import paper_pages, paper_text
         # A name, and a formula with a manager's own decimal comma.
         ("km 6,132=6,273", "km 6,132=6,273"),
         ("Fm=0,00097*v^2+110", "Fm=0,00097*v^2+110"),
+        ("xyzzy 1.1 at km 1.1", "xyzzy 1.1 at km 1,1"),
+        ("xyzzy rules 2026-06-01.pdf", "xyzzy rules 2026-06-01.pdf"),
         ("xyzzy 2026-06-01, R-2026-06-01", "xyzzy 01.06.2026, R-2026-06-01"),
     ],
 )
@@ -48,6 +50,23 @@ def test_a_managers_free_text_and_the_name_of_a_set_stay_as_written():
     with using_language("cs"):
         assert value_in_print("1.1.1.2.5.2", "not allowed 1.5 m [yes]") == "not allowed 1.5 m [yes]"
         assert value_in_print("1.1.1.2.2.5", "5.75 m [yes]; 6 m") == "5,75 m [yes]; 6 m"
+
+
+@pytest.mark.parametrize("end", ["until further notice", "to 2026-06-02 08:00+02:00"])
+def test_a_managers_note_keeps_its_figures(end):
+    note = "(Baustelle 1.500 m (bis 2026-07-01))"
+    with using_language("de"):
+        printed = in_print(f"Closure on A – B, km 1.500–2.000, from 2026-06-01 08:00+02:00 {end} {note}")
+    assert printed.startswith("Sperrung") and "km 1,500–2,000" in printed and printed.endswith(note)
+
+
+@pytest.mark.parametrize("name", ["Odb. km 12.300", "Single track"])
+def test_the_names_of_a_paper_stay_in_each_of_its_sentences(name):
+    with using_language("de"), keeping([name]):
+        assert in_print(f"The vehicle is ruled out at {name} by platform height.") == (
+            f"Das Fahrzeug ist ausgeschlossen. Ort: {name}. Grund: Bahnsteighöhe."
+        )
+        assert in_print(name) == name
 
 
 def test_ranges_are_translated_with_their_sentence():
