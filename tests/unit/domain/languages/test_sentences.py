@@ -211,3 +211,13 @@ def test_a_template_keeps_its_own_figures(code):
     # The acts' names are their own.
     ours = [entry for entry in entries if entry.string and "Name from" not in " ".join(entry.auto_comments)]
     assert [entry.id for entry in ours if figures(entry.id) != figures(entry.string)] == []
+
+
+def test_a_sentence_that_a_service_appends_can_be_read_alone():
+    """Otherwise its first placeholder takes in the sentences before it, and their words are torn apart."""
+    known = {message.id for message in po_catalogue("de", "sentences") if isinstance(message.id, str)}
+    appended = {text for text in known if re.fullmatch(r" \{0\} .*\.", text)}
+    assert {text for text in appended if text[1:] not in known} == set()
+    with using_language("sk"):
+        parts = ("317 checks pass, and 38 lack data.", "123 more give values for the radio block centre.")
+        assert translated(" ".join(parts)) == " ".join(map(translated, parts))
