@@ -14,7 +14,15 @@ PAPERS = [
     if re.search(r"^from (reportlab|rinf_route\.pdf\.text)\b", path.read_text("utf-8"), re.M)
 ]
 # The English of a service that a paper looks for.
-NOT_PRINTED = {"at least", "at most", "No ETCS + ", "; class B:", "Local", ", manager "}
+NOT_PRINTED = {
+    "at least",
+    "at most",
+    "No ETCS + ",
+    "; class B:",
+    "Local",
+    ", manager ",
+    "the end of the line",
+}
 # The names of styles, and markup.
 NOT_PRINTED |= {"right cell", "same speed", "new speed", "summary speed", "working figure", "working point"}
 NOT_PRINTED |= {'<font color="{0}">{1}</font>', "font-family: {0};"}
