@@ -28,7 +28,7 @@ def test_a_certificate_is_issued_verified_and_overtaken_on_the_command_line(tmp_
     assert "should end in .json or .pdf" in rinf(*call, tmp_path / "check.txt", status=2).err
     assert "no language `fr`" in rinf(*call, pdf, "--language", "fr", status=2).err
     assert rinf_json(data, *call, pdf, "--language", "cs")["verdict"] == "compatible"
-    assert "Osvědčení o kompatibilitě" in paper_text(pdf.read_bytes())
+    assert "Osvědčení o kontrole kompatibility" in paper_text(pdf.read_bytes())
     result = rinf.json("certificate", "verify", pdf)
     assert (result["authentic"], result["current"]) == (True, True)
 

@@ -90,7 +90,7 @@ def test_routes_and_certificates(register, tmp_path):
         register.issue_certificate("Alfa", "CZC", keep=True, language="fr")
     exported = register.issue_certificate("Alfa", "CZC", vehicle=TRAIN, language="sk")
     kept = register.issue_certificate("Alfa", "CZC", vehicle=TRAIN, keep=True, format="json")
-    assert "Osvedčenie o kompatibilite" in paper_text(exported.content)
+    assert "Osvedčenie o kontrole kompatibility" in paper_text(exported.content)
     assert [one.id for one in register.certificates()] == [kept.id]
     checked = register.verify_certificate(exported.save(tmp_path / "check.pdf"))
     assert (checked.authentic, checked.current, checked.certificate.id) == (True, True, exported.id)
