@@ -57,8 +57,19 @@ def folded(summary: object, *content: object, opened: bool = False) -> Markup:
     return opening + tag("summary", summary) + tag("div", *content) + Markup("</details>")
 
 
-def table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, sortable: bool = False) -> Markup:
-    """Numbers stand to the right, with their thousands apart. `browser.js` does the sorting."""
+def table(
+    columns: Sequence[str], rows: Iterable[Sequence[object]], *, sortable: bool = False, stacked: bool = False
+) -> Markup:
+    """Numbers stand to the right, with their thousands apart. `browser.js` does the sorting.
+
+    On a phone, each row of a `stacked` table is a card, with the columns' names in it.
+    """
+
+    def data(cell: object, column: str, side: str) -> Markup:
+        if stacked and cell:
+            return Markup('<td class="{}" data-column="{}">{}</td>').format(side, column, cell)
+        return tag("td", cell, css=side)
+
     rows = list(rows)
     sides = [
         "number" if all(isinstance(row[at], int | float | None) for row in rows) else ""
@@ -67,11 +78,14 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, sortable:
     names = [tag("button", name) if sortable else name for name in columns]
     head = tag("tr", *(tag("th", name, css=side) for name, side in zip(names, sides, strict=True)))
     body = (
-        tag("tr", *(tag("td", _cell(cell), css=side) for cell, side in zip(row, sides, strict=True)))
+        tag(
+            "tr",
+            *(data(_cell(cell), name, side) for cell, name, side in zip(row, columns, sides, strict=True)),
+        )
         for row in rows
     )
     whole = tag("table", tag("thead", head) if any(columns) else None, tag("tbody", *body))
-    return tag("div", whole, css="rows sortable" if sortable else "rows")
+    return tag("div", whole, css="rows" + " sortable" * sortable + " stacked" * stacked)
 
 
 def cards(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:

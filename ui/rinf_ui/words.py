@@ -69,6 +69,12 @@ def place(name: str) -> str:
     return tr(PLACES[name])
 
 
+def element_name(name: str) -> str:
+    """The API names a section as `A – B (line 120)`."""
+    ends, found, line = name.rpartition(" (line ")
+    return tr("{ends} (line {line})", ends=ends, line=line[:-1]) if found and line.endswith(")") else name
+
+
 def verdict_text(name: str | None) -> str:
     return tr(VERDICTS[name][0]) if name in VERDICTS else label(name)
 

@@ -55,6 +55,7 @@ def test_the_zoom_buttons_change_the_scale_and_a_link_keeps_it_in_another_langua
     expect(page.locator("html")).to_have_attribute("lang", "cs")
     eventually(lambda: metres_per_px() == pytest.approx(before / 2, rel=0.05), 120)
     assert page.url == f"{demo.ui}/?lang=cs#{view}"
+    expect(page.locator(".rinf-map-state")).to_have_text("")
 
 
 def test_hovering_and_clicking_the_map_shows_a_points_data_as_plain_text(page, demo, folder):

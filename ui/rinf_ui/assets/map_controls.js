@@ -98,7 +98,8 @@
   const showState = (chart, deck) => {
     const layers = deck?.layerManager.getLayers() ?? [];
     const running = document.querySelector('[data-test-script-state="running"]');
-    const loading = running || !layers.length || layers.some((layer) => !layer.isLoaded);
+    const loading = running || !layers.length || deck.layerManager.needsUpdate() ||
+      layers.some((layer) => !layer.isLoaded);
     const failed = layers.some((layer) => layer.id === chart.failed && !layer.props.data?.length);
     const text = failed ? word("Part of the map did not load. Reload the page.")
       : loading ? word("Loading the map…") : "";

@@ -100,8 +100,9 @@ def draw(
         _reach(f"sections-{turn}", view.url("sections"), camera),
         *_marks(f"marks-{turn}", [shape for shape in shapes if len(shape.places) > 1], pickable=True),
         _stations(f"points-{turn}", points.url("points")),
-        *_marks(f"marks-{turn}", [shape for shape in shapes if len(shape.places) == 1], pickable=True),
         _names(points.names_url),
+        # No name may hide a restriction.
+        *_marks(f"marks-{turn}", [shape for shape in shapes if len(shape.places) == 1], pickable=True),
         *([_pins(pins)] if pins else []),
     ]
     background = {"map_style": settings().map_style, "map_provider": "carto"} if settings().map_style else {}

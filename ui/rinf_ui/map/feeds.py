@@ -91,7 +91,7 @@ def _sections(view: View) -> Iterator[Json]:
             manager = tr("manager {code}", code=section["manager"])
             summary = " · ".join(map(translated, section["summary"].split(" · ")))
             about = f"{words.km(section['length_km'])} · {manager}\n{summary}"
-            text = f"{section['name']}\n{about.strip()}{value}"
+            text = f"{words.element_name(section['name'])}\n{about.strip()}{value}"
             yield {"p": section["coordinates"], "k": section["key"], "t": text, **look}
 
 

@@ -94,7 +94,7 @@ def results(query: Json, moment: Moment) -> None:
     kept = {name: links.read_all(name) for name in ("theme", "country", "manager", "where", "area")}
     rows = [
         (
-            element_link(hit["key"], hit["name"], **kept),
+            element_link(hit["key"], words.element_name(hit["name"]), **kept),
             words.label(hit.get("type") or marked("Point"))
             if hit["kind"] == "point"
             else words.km(hit.get("length_km")),

@@ -149,7 +149,10 @@ def comparison_list(comparison: Json, on: date | None = None) -> None:
     shown = (clicked or changed)[:_MOST_ELEMENTS]
     blocks = (
         folded(
-            words.status(effect) + " " + element["name"] + muted(f" {element['dataset']}"),
+            words.status(effect)
+            + " "
+            + words.element_name(element["name"])
+            + muted(f" {element['dataset']}"),
             differences(element["differences"], on),
             element_link(element["key"], tr("Open on the map")),
             opened=len(shown) <= 3,
@@ -185,7 +188,8 @@ def _tooltip(effect: str, element: Json) -> str:
     names = list(
         dict.fromkeys(translated(each["name"]) for each in element["differences"] if each.get("name"))
     )
-    return f"{element['name']}\n{words.label(effect)}{': ' if names else ''}{', '.join(names[:4])}"
+    heading = words.element_name(element["name"])
+    return f"{heading}\n{words.label(effect)}{': ' if names else ''}{', '.join(names[:4])}"
 
 
 def _and_more(count: int) -> Markup:

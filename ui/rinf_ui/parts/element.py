@@ -39,7 +39,7 @@ def show(element: Json, moment: Moment) -> None:
         words.label(element.get("type") or marked("Operational point")) if is_point else tr("Section of line")
     )
     with st.container(horizontal=True, wrap=False):
-        title(element["name"], kind, f" · {element['id']}" if is_point else "")
+        title(words.element_name(element["name"]), kind, f" · {element['id']}" if is_point else "")
         st.button(
             tr_in("verb", "Close"),
             icon=":material/close:",

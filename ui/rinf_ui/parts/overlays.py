@@ -99,7 +99,7 @@ def restriction_table(found: Iterable[Json]) -> Markup:
         (words.status(r["state"]), element_link(r["element_key"], r["title"]), what(r), when(r))
         for r in as_entries(found)
     ]
-    return table((tr("State"), tr("Where"), tr("What"), tr("When (local time)")), rows)
+    return table((tr("State"), tr("Where"), tr("What"), tr("When (local time)")), rows, stacked=True)
 
 
 def lineside_shapes(found: Iterable[Json]) -> list[Shape]:

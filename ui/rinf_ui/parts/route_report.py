@@ -227,7 +227,7 @@ def sections(route: Json) -> None:
 def _group(heading: str, column: str, causes: Sequence[Json], route: Json) -> None:
     if causes:
         columns = (tr_in("noun", "Check"), column, tr("Vehicle"), tr("Infrastructure"), tr("Where"))
-        write(tag("h4", heading), table(columns, (_cause(cause, route) for cause in causes)))
+        write(tag("h4", heading), table(columns, (_cause(cause, route) for cause in causes), stacked=True))
 
 
 def _cause(cause: Json, route: Json) -> Sequence[object]:

@@ -51,7 +51,7 @@ def show() -> None:
         canvas.Shape(
             found.line(s["key"]),
             styles[s["verdict"]],
-            f"{found.name(s['key'])}\n{words.verdict_text(s['verdict'])}",
+            f"{words.element_name(found.name(s['key']))}\n{words.verdict_text(s['verdict'])}",
             s["key"],
         )
         for s in sections
