@@ -108,3 +108,25 @@ def test_the_way_of_the_kilometres_is_left_out_only_where_it_changes_no_outcome(
     assert needs_kilometres(track) is needed
     assert (len(checks) > 1) is needed
     assert [rule.id for rule in RULES if KILOMETRES_RISE in rule.reads] == ["brake_heat"]
+
+
+def test_a_shared_point_is_judged_again_when_its_second_dataset_comes_to_owe_a_value():
+    def second(**changes):
+        return railway(**changes)[1:4:2]
+
+    register = Register([station("B")])
+    register.load([station("A"), station("C"), line("A", "B"), line("B", "C")], "CZ-9903")
+    register.load(second(), "CZ-9902")
+    assert register.plan(vehicle=unit()).verdict == "compatible"
+    register.load(second(tunnel_of_z=part("OPTrackTunnel")), "CZ-9902")
+    assert register.plan(vehicle=unit()).verdict == "unknown"
+
+
+def test_a_section_that_is_not_judged_again_still_shows_a_new_speed_profile():
+    register = Register(railway())
+    before = register.plan(vehicle=unit())
+    assert answer(before).sections[0].permitted_speed_kmh > 30
+    register.put_lineside("speed_profile", end_km=10, speed_kmh=30, cant_deficiency_mm=100)
+    after = register.plan(vehicle=unit())
+    assert after.passages[0] is before.passages[0]
+    assert answer(after).sections[0].permitted_speed_kmh == 30

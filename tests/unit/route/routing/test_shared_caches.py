@@ -133,3 +133,28 @@ def test_a_snapshot_takes_over_only_the_selections_that_a_revision_leaves_alone(
             found = list(register.snapshot.select(*chosen, dataset=dataset))
             assert found == list(unseen.select(*chosen, dataset=dataset))
     assert len(list(register.snapshot.select("restriction"))) == 1
+
+
+def empty_everything_in(value):
+    if isinstance(value, msgspec.Struct):
+        for name in value.__struct_fields__:
+            empty_everything_in(getattr(value, name))
+            if not value.__struct_config__.frozen:
+                setattr(value, name, None)
+    elif isinstance(value, list | tuple | set | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            empty_everything_in(item)
+        if not isinstance(value, tuple):
+            value.clear()
+
+
+@pytest.mark.parametrize("detail", [False, True])
+def test_a_caller_who_alters_an_answer_alters_no_later_one(detail):
+    register = Register(triangle(ILL_MinRadHorzCurve=None)).restrict("speed", speed_kmh=40)
+
+    def asked():
+        return register.route(vehicle=unit(), alternatives=1, detail=detail)
+
+    written = msgspec.json.encode(first := asked())
+    empty_everything_in(first)
+    assert msgspec.json.encode(asked()) == written
