@@ -16,10 +16,12 @@ from benchmarks.figures import Figure, Reading
 from rinf_cli.wiring import System
 from rinf_contracts.paging import Window
 from rinf_domain.catalogue import values
+from rinf_domain.query.geometry import Atlas
 from rinf_domain.query.search import SearchQuery
 from rinf_domain.register.elements import all_parts
 from rinf_domain.register.readings import entries
 from rinf_domain.register.snapshot import Snapshot
+from rinf_registry.elements.summaries import Summaries
 from rinf_registry.exports import FORMATS
 from rinf_runtime.settings import Settings
 from tests.support.system import server
@@ -104,19 +106,31 @@ def measure(folder: Path, serving: dict[str, str]) -> Iterator[Figure | Reading]
             query = SearchQuery(where=_query(speed).where, on=date.fromordinal(DAY.toordinal() - speed))
             return queries.search(query, Window())
 
+        def with_no_summaries(speed: int) -> object:
+            hits = queries.finder.hits(snapshot, _query(speed))
+            return Summaries().of(hits, hits.keys_in(Window().span), Atlas.of(snapshot, DAY)), len(hits)
+
         for name, found in (
             ("rinf", total),
             ("DuckDB", in_duckdb(160)[0][1]),
             ("SPARQL", len(in_sparql(160))),
         ):
             yield Reading(f"Sections with 160 km/h or more, by {name}", found, "")
-        own, fresh, flat, sparql = _medians_s(
-            lambda speed: queries.search(_query(speed), Window()), on_a_new_day, in_duckdb, in_sparql
+        own, fresh, unseen, flat, sparql = _medians_s(
+            lambda speed: queries.search(_query(speed), Window()),
+            on_a_new_day,
+            with_no_summaries,
+            in_duckdb,
+            in_sparql,
         )
     work = "Warm search by parameter, first page with its total; index and summaries cached"
     yield Figure(work, "DuckDB on a flat table, giving keys alone", own, flat, 1)
+    on_another_day = (
+        "The same on a day never asked; index cached, and the summaries that hold on that day too"
+    )
+    yield Figure(on_another_day, "DuckDB, as above", fresh, flat, 1)
     yield Figure(
-        "The same on a day never asked: only the index is cached", "DuckDB, as above", fresh, flat, 1
+        "The same for a page never shown: only the index is cached", "DuckDB, as above", unseen, flat, 1
     )
     yield Figure(work, "SPARQL in pyoxigraph on our export", own, sparql, 0.1)
     with server(folder, **serving) as (_, url), httpx.Client(base_url=url, timeout=120) as client:
