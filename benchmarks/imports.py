@@ -45,13 +45,15 @@ def measure(files: dict[str, Path], scratch: Path) -> Iterator[Figure | Reading]
     all_lxml_s = 0.0
     for country, xml in files.items():
         later, first, following, again, dated, baseline = next_month(xml), [], [], [], [], []
-        redated = with_new_dates(later)
+        redated, longer, appended = with_new_dates(later), later.with_suffix(".longer.xml"), []
+        longer.write_bytes(later.read_bytes() + b"\n")
         for number in range(_RUNS):
             folder = scratch / f"import-{country}-{number}"
             baseline.append(lxml_pass_s(xml, runs=1))
             first.append(run_rinf(folder, "import", xml))
             following.append(run_rinf(folder, "import", later))
             again.append(run_rinf(folder, "import", later))
+            appended.append(run_rinf(folder, "import", longer))
             dated.append(run_rinf(shutil.copytree(folder, folder.with_suffix(".dated")), "import", redated))
         all_lxml_s += (lxml_s := statistics.median(baseline))
         for work, runs, limit in [
@@ -59,6 +61,7 @@ def measure(files: dict[str, Path], scratch: Path) -> Iterator[Figure | Reading]
             ("next month's file, 99 % of its elements the same byte for byte", following, 1.5),
             ("a later file with new dates, so that every element changes", dated, 2.5),
             ("the same bytes again, known by their hash", again, 1.5),
+            ("the same with one newline added", appended, 1.5),
         ]:
             yield from _timed(f"{country}: {work}", runs, lxml_s, limit)
         if country == next(iter(files)):

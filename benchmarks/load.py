@@ -67,7 +67,7 @@ def measure(url: str, scratch: Path) -> Iterator[Figure | Reading]:
             own = _per_second(url, [(path, body) for body in bodies])
             bare = _per_second(bare_url, [(f"/{name}-{number}", body) for number, body in enumerate(bodies)])
             work = (
-                f"Warm routes over HTTP, {CLIENTS} clients, one known vehicle, {name} answer: time for each"
+                f"{PAIRS} warm routes in turn, {CLIENTS} clients, one vehicle, {name} answer: time for each"
             )
             yield Figure(work, "bare FastAPI returning the same bytes", 1 / own, 1 / bare, 8)
             yield Reading(f"Warm routes over HTTP, {CLIENTS} clients, {name} answer", own, "a second")
