@@ -2,19 +2,20 @@
 
 import streamlit as st
 
+from rinf_domain.languages import formats
 from rinf_domain.languages.messages import marked, tr, tr_n
 from rinf_domain.operations.documents import LANGUAGES
 from rinf_ui import links
 from rinf_ui.client import FileToSend, Json, segment
-from rinf_ui.markup import attempt, empty, pill, table, tag, write
-from rinf_ui.parts import changes, overlays, own_elements, time
+from rinf_ui.markup import attempt, empty, facts, lines, muted, pill, table, tag, write
+from rinf_ui.parts import catalogue, changes, overlays, own_elements, time
 from rinf_ui.visitor import api
 
 _PROBLEMS = {
     "missing-document": marked("Not uploaded"),
     "missing-language": marked("Needs a second language"),
 }
-_MOST_LISTED = 200
+_MOST_LISTED, _MOST_UNBOXED = 200, 7
 
 
 def show() -> None:
@@ -35,10 +36,9 @@ def show() -> None:
     with left, attempt():
         _form(dataset, references)
     with right:
-        rows = [(r["name"], r["number"], r["element_count"], _state(r)) for r in references[:_MOST_LISTED]]
         write(tag("h3", tr("Documents that your parameters refer to")))
-        if rows:
-            write(table((tr("Reference"), tr("Parameter"), tr("Points and sections"), tr("Status")), rows))
+        if references:
+            _references(references)
         else:
             empty(
                 tr("No parameter names a document"),
@@ -46,6 +46,26 @@ def show() -> None:
             )
         with attempt():
             _published(dataset)
+
+
+def _references(references: list[Json]) -> None:
+    lacking = sum(bool(each.get("problem")) for each in references)
+    write(facts((tr("References"), len(references)), (tr("Need a document"), lacking)))
+    labels = catalogue.labels()
+    rows = [
+        (lines([each["name"], muted(_named_by(each, labels))]), _state(each))
+        for each in references[:_MOST_LISTED]
+    ]
+    left_out = len(references) - len(rows)
+    with st.container(height=420 if len(rows) > _MOST_UNBOXED else "content"):
+        more = muted(tr("And {count} more.", count=formats.number(left_out))) if left_out else None
+        write(table((tr("Reference"), tr("Status")), rows), more)
+
+
+def _named_by(reference: Json, labels: dict[str, str]) -> str:
+    parameter = labels.get(reference["number"], reference["number"])
+    places = tr_n("{n} point or section", "{n} points and sections", reference["element_count"])
+    return f"{parameter} · {places}"
 
 
 def _state(reference: Json) -> object:

@@ -111,6 +111,7 @@ def _form(content: Json, moment: time.Moment) -> Json | None:
         first = st.date_input(tr("First day"), moment.on, **links.DAY_OPTIONS)
         last = st.date_input(tr("Last day, if it ends"), None, **links.DAY_OPTIONS)
     if mark == "Y" and not values:
+        write(muted(tr("Give the new value. You then see what it would do, before you publish it.")))
         return None
     what = {"op": "set", "values": values} if mark == "Y" else {"op": "clear", "applicable": mark}
     days = {"valid_from": first, "valid_to": last}

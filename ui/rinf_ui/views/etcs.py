@@ -87,7 +87,8 @@ def show() -> None:
         with st.container(key="stage-etcs"):
             _map(moment, findings, faults)
         # A legend on so small a map would cover findings.
-        write(muted(tr("A red dot is an error, and a smaller orange one a warning.")))
+        if faults:
+            write(muted(tr("A red dot is an error, and a smaller orange one a warning.")))
 
 
 def _summary(report: Json, findings: list[Json]) -> None:

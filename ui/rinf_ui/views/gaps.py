@@ -1,5 +1,6 @@
 """What a manager's data lacks, ranked by what it holds up, and the statements that answer it."""
 
+from collections.abc import Iterator
 from datetime import date
 
 import streamlit as st
@@ -9,7 +10,7 @@ from rinf_domain.languages.messages import marked, tr, tr_in, tr_n
 from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json, given, segment
-from rinf_ui.markup import attempt, empty, lines, link, muted, table, tag, write
+from rinf_ui.markup import attempt, cards, empty, lines, link, muted, table, tag, write
 from rinf_ui.parts import changes, stated_values, time
 from rinf_ui.visitor import api, visitor
 
@@ -42,19 +43,7 @@ def _gaps(day: date) -> None:
         )
         gaps = api().items("/v1/gaps", on=day, order=order)
         if gaps:
-            columns = (
-                tr("Parameter"),
-                tr("Questions"),
-                tr("Watched routes"),
-                tr("km missing"),
-                tr("km unknown"),
-                "",
-            )
-            note = tr(
-                "“km missing” is where some vehicle needs the value. On “km unknown”, the gap makes a route "
-                "check answer “unknown”. On the rest, it is only a point to confirm."
-            )
-            write(table(columns, map(_row, gaps)), tag("p", note, css="muted"))
+            write(cards((tr("Parameter"), tr("What it holds up"), ""), map(_row, gaps)))
         else:
             empty(tr("No gaps"), tr("On this day, your data has every value that route checks need."))
     with right:
@@ -76,12 +65,20 @@ def _row(gap: Json) -> tuple[object, ...]:
     chosen = list(dict.fromkeys([*links.read_all("parameter"), gap["parameter"]]))
     return (
         lines([translated(gap["name"]), muted(f"{gap['parameter']} · {where}")]),
-        len(gap["questions"]),
-        gap["watched_routes"],
-        float(gap["length_km"]),
-        float(gap["unknown_km"]),
+        lines(_effects(gap)),
         link(tr_in("verb", "Answer"), links.address("gaps", parameter=chosen, order=links.read("order"))),
     )
+
+
+def _effects(gap: Json) -> Iterator[str]:
+    if count := len(gap["questions"]):
+        yield tr_n("{n} open question", "{n} open questions", count)
+    if count := gap["watched_routes"]:
+        yield tr_n("{n} watched route", "{n} watched routes", count)
+    if gap["unknown_km"]:
+        yield tr("Verdict unknown on {length}", length=words.km(gap["unknown_km"]))
+    if (rest_km := round(gap["length_km"] - gap["unknown_km"], 3)) > 0:
+        yield muted(tr("To confirm on {length}", length=words.km(rest_km)))
 
 
 @st.fragment

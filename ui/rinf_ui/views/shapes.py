@@ -1,6 +1,7 @@
 """A manager imports the true shapes of its sections, and sees which have none."""
 
 import streamlit as st
+from markupsafe import Markup
 
 from rinf_domain.languages import formats
 from rinf_domain.languages.messages import tr, tr_n
@@ -31,13 +32,15 @@ def show() -> None:
         write(
             facts((tr("Sections with a shape"), shaped), (tr("Sections without a shape"), missing["total"]))
         )
-        if rows := [
-            (changes.element_link(f"section:{one['section']}", one["name"]), translated(one["reason"] or ""))
-            for one in missing["items"]
-        ]:
+        if rows := [(_section_link(one), translated(one["reason"] or "")) for one in missing["items"]]:
             write(table((tr("Section without a shape"), tr("Why")), rows))
             if more := missing["total"] - len(rows):
                 write(muted(tr("And {count} more.", count=formats.number(more))))
+
+
+def _section_link(entry: Json) -> Markup:
+    key = f"section:{entry['section']}"
+    return changes.element_link(key, own_elements.local_name(key, entry["name"]))
 
 
 def _import(dataset: str) -> None:

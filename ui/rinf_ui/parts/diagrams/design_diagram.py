@@ -1,5 +1,6 @@
 """The line diagram of an ETCS design check, as a Vega-Lite specification."""
 
+import json
 from collections.abc import Sequence
 
 import streamlit as st
@@ -27,7 +28,7 @@ _SHAPES = {"left": "triangle-left", "right": "triangle-right", None: "circle"}
 def draw(diagram: Json, faults: Sequence[Json]) -> None:
     rows = [
         _row(_ROWS.get(mark["kind"], _OTHER), mark, _described(mark), _INK, _SHAPES[mark["faces"]], 60)
-        | {"to": mark["end_distance_km"], "label": mark["label"] if mark["kind"] == "point" else ""}
+        | {"to": mark["end_distance_km"]}
         for mark in diagram["marks"]
     ]
     rows += (
@@ -49,7 +50,13 @@ def draw(diagram: Json, faults: Sequence[Json]) -> None:
     margin_km = (diagram["to_km"] - diagram["from_km"]) / 14
     scale = {"domain": [diagram["from_km"] - margin_km, diagram["to_km"] + margin_km], "nice": False}
     title = tr("km along the track")
-    x = {"field": "from", "type": "quantitative", "scale": scale, "title": title, "axis": {"grid": False}}
+    x = {
+        "field": "from",
+        "type": "quantitative",
+        "scale": scale,
+        "title": title,
+        "axis": {"grid": False, "tickCount": 12},
+    }
     y = {
         "field": "row",
         "type": "nominal",
@@ -73,12 +80,12 @@ def draw(diagram: Json, faults: Sequence[Json]) -> None:
         {
             "transform": [{"filter": {"field": "row", "equal": tr(_FINDINGS)}}],
             "mark": {"type": "rule", "opacity": 0.35, "clip": True},
-            "encoding": {"x": x, "color": colour},
+            "encoding": {"x": x | {"axis": None}, "color": colour},
         },
         {
             "transform": [{"filter": "datum.to > datum.from"}],
             "mark": {"type": "rule", "strokeWidth": 5, "color": "#a3adb9", "clip": True},
-            "encoding": {"x": x, "x2": {"field": "to"}, "y": y, "tooltip": tooltip},
+            "encoding": {"x": x | {"axis": None}, "x2": {"field": "to"}, "y": y, "tooltip": tooltip},
         },
         {
             "params": [zoom],
@@ -93,14 +100,32 @@ def draw(diagram: Json, faults: Sequence[Json]) -> None:
             },
         },
         {
-            "mark": {"type": "text", "dy": -11, "clip": True},
-            "encoding": {"x": x, "y": y, "text": {"field": "label"}},
+            "mark": {"type": "point", "opacity": 0, "size": 0, "clip": True},
+            "encoding": {"x": x | {"axis": _names_of_points(diagram)}},
         },
     ]
-    spec = {"data": {"values": rows}, "layer": layers, "height": 60 + 30 * len(order)}
+    spec: Json = {"data": {"values": rows}, "layer": layers, "height": 100 + 30 * len(order)}
+    spec["resolve"] = {"axis": {"x": "independent"}}
     alt = tr_n("Line diagram with {n} finding", "Line diagram with {n} findings", len(faults))
     st.vega_lite_chart(spec, width="stretch", alt=alt)
     st.caption(tr("Hold Shift and scroll to zoom. Drag to move."))
+
+
+def _names_of_points(diagram: Json) -> Json:
+    """As an axis, since Vega then leaves out the names that would overlap at each zoom."""
+    names = {mark["distance_km"]: mark["label"] for mark in diagram["marks"] if mark["kind"] == "point"}
+    places = sorted(names)
+    labels = [names[km] for km in places]
+    return {
+        "orient": "top",
+        "title": None,
+        "grid": False,
+        "values": places,
+        "labelExpr": f"{json.dumps(labels)}[indexof({json.dumps(places)}, datum.value)]",
+        "labelOverlap": "greedy",
+        "labelSeparation": 12,
+        "labelColor": _INK,
+    }
 
 
 def _described(mark: Json) -> str:
@@ -109,6 +134,6 @@ def _described(mark: Json) -> str:
 
 def _row(row: str, placed: Json, what: str, colour: str, shape: str, size: int) -> Json:
     post = "" if placed["km"] is None else f"km {formats.number(placed['km'], 3)}"
-    told = {"what": what, "post": post, "track": placed["track"] or tr("All tracks"), "label": ""}
+    told = {"what": what, "post": post, "track": placed["track"] or tr("All tracks")}
     at = placed["distance_km"]
     return {"row": tr(row), "from": at, "to": at, "colour": colour, "shape": shape, "size": size, **told}
