@@ -83,11 +83,22 @@ def settled(page):
 
 def choose(page, label, text):
     """Types into a select box, and takes the first listed option that fits."""
-    settled(page)
-    box = page.get_by_role("combobox", name=label).first
-    box.click()
-    box.fill(text)
-    page.get_by_role("option").filter(has_text=text, has_not_text="Add:").first.click()
+    from playwright.sync_api import TimeoutError as NotOfferedError
+
+    def chosen():
+        settled(page)
+        box = page.get_by_role("combobox", name=label).first
+        box.click()
+        box.fill("")
+        box.fill(text)
+        try:
+            page.get_by_role("option").filter(has_text=text, has_not_text="Add:").first.click(timeout=15_000)
+        except NotOfferedError:
+            # A run of the page that ends meanwhile closes the list.
+            return False
+        return True
+
+    eventually(chosen, PATIENCE_MS / 1000)
 
 
 def sign_in_to_demo(page, url, user):
