@@ -1,5 +1,6 @@
 """How `--help` looks: the commands by who uses them, and a place to start."""
 
+from copy import copy
 from typing import Any
 
 START = (
@@ -8,6 +9,7 @@ START = (
     "`rinf import FILE`, then `rinf route FROM TO`. `rinf COMMAND --help` explains a command."
 )
 
+_NO_REAL_BOUND = 10**9
 _COMMANDS_BY_USER = {
     "To start": "demo import route search show serve",
     "For railway undertakings": "vehicle route-table reach certificate route-book question evidence"
@@ -32,6 +34,10 @@ def show_flags_without_a_type(command: Any) -> None:
         for parameter in command.get_params(ctx):
             if getattr(parameter, "is_flag", False):
                 parameter.metavar = ""
+            # A bound that only guards the database tells nobody anything, and crowds out the options' names.
+            if (getattr(parameter.type, "max", None) or 0) >= _NO_REAL_BOUND:
+                parameter.type = copy(parameter.type)
+                parameter.type.max = None
         format_help(ctx, formatter)
 
     command.format_help = with_plain_flags
