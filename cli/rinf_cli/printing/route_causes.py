@@ -12,7 +12,7 @@ from rinf_route.routing.answers.headline import joined
 from rinf_route.routing.answers.models import Cause, RouteAnswer, RouteReport, Stretch
 
 _MOST_VALUES, _MOST_NAMED = 2, 4
-_VALUE_WIDTH, _CONDITION_WIDTH = 70, 150
+_VALUE_WIDTH = 70
 
 
 def print_blocking(title: str, route: RouteAnswer, *, detail: bool) -> None:
@@ -53,7 +53,7 @@ def print_report(route: RouteAnswer, report: RouteReport, *, detail: bool) -> No
 
 
 def _only_the_vehicles(cause: Cause) -> bool:
-    return cause.missing == ("vehicle",) and not cause.reason
+    return cause.missing == ("vehicle",) and not cause.reason and not _speeds(cause)
 
 
 def _with_what_lacks(cause: Cause) -> str:
@@ -98,8 +98,9 @@ def _in_short(cause: Cause, route: RouteAnswer) -> Iterator[str]:
     if cause.verdict is Verdict.CONDITIONAL and cause.missing:
         yield about + (f": until then {speeds}" if speeds else "")
     elif cause.verdict is Verdict.CONDITIONAL:
-        said = shorten(" ".join(cause.conditions), _CONDITION_WIDTH, placeholder=" …").rstrip(".")
-        yield f"{about}: {said}" + (f" ({speeds})" if speeds not in said else "")
+        said = " ".join(cause.conditions).rstrip(".")
+        told = not speeds or re.search(rf"(?<![\d.]){re.escape(speeds)}", said)
+        yield f"{about}: {said}" + ("" if told else f" ({speeds})")
     elif cause.verdict is Verdict.UNKNOWN and cause.reason:
         values = _what_lacks(cause) if "…" in values and cause.missing_parameters else values
         yield f"{about}: {cause.reason.rstrip('.')} ({values})"

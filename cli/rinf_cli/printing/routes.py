@@ -16,6 +16,8 @@ from rinf_route.routing.period_check import PeriodAnswer
 
 _MOST_STRETCHES = 4
 _MOST_WARNINGS = 3
+# Only these may be left out. The others say what the train must do, or cannot do.
+_ABOUT_THE_DATA = ("length-missing", "length-zero", "undeclared-point")
 
 
 def print_route(route: RouteAnswer, *, detail: bool) -> None:
@@ -106,11 +108,11 @@ def _print_notes(route: RouteAnswer, shown: RouteAnswer, detail: bool) -> None:
     if detail:
         print_list("Temporary restrictions", [restriction.words for restriction in shown.restrictions])
     print_list("Closures that the route goes round", [closure.words for closure in route.avoided_closures])
-    warnings = [warning.text for warning in route.warnings]
-    if not detail and len(warnings) > _MOST_WARNINGS:
-        warnings[_MOST_WARNINGS - 1 :] = [
-            f"And {counted(len(warnings) - _MOST_WARNINGS + 1, 'more warning')}."
-        ]
+    warnings = [one.text for one in route.warnings if detail or one.code not in _ABOUT_THE_DATA]
+    others = [one.text for one in route.warnings if not detail and one.code in _ABOUT_THE_DATA]
+    if len(others) > _MOST_WARNINGS:
+        others[_MOST_WARNINGS - 1 :] = [f"And {counted(len(others) - _MOST_WARNINGS + 1, 'more warning')}."]
+    warnings += others
     print_list("Warnings", warnings)
     moves = [
         " ".join((f"{one.name or one.point}: {one.description}.", *one.assumed)) for one in route.movements

@@ -3,8 +3,10 @@
 from itertools import pairwise
 
 import pytest
+from msgspec.structs import replace
 
 from rinf_cli.printing.routes import print_route
+from rinf_route.routing.answers.models import RouteWarning
 from tests.support.network import point, section
 from tests.support.routing import Register, line, triangle
 from tests.support.vehicles import full_track, station, unit
@@ -86,6 +88,37 @@ def test_a_long_route_is_printed_within_80_columns_and_in_short_on_one_screen(ca
         not detail,
         not detail,
     )
+
+
+def _in_short(route, capsys):
+    print_route(route, detail=False)
+    return " ".join(capsys.readouterr().out.split())
+
+
+def test_the_short_answer_cuts_no_condition_and_mistakes_no_speed_for_another(capsys):
+    route = Register(triangle(IPP_LoadCap="50 60")).route(vehicle=unit())
+    (cause,) = route.report.conditions
+    wordings = [f"Stop at signal {number}, even on a line for 160 km/h." for number in range(6)]
+    route.report.conditions[0] = replace(cause, conditions=wordings)
+    assert f"{' '.join(wordings).rstrip('.')} (60 km/h)" in _in_short(route, capsys)
+
+
+@pytest.mark.parametrize("others", [0, 9])
+def test_the_short_answer_keeps_a_speed_that_holds_until_the_vehicle_gives_a_value(capsys, others):
+    route = Register(triangle(IPP_LoadCap="50 60")).route(vehicle=unit())
+    cause = replace(route.report.conditions.pop(), missing=("vehicle",))
+    route.report.to_confirm[:] = [
+        *(replace(cause, title=f"T{n}", stretches=[]) for n in range(others)),
+        cause,
+    ]
+    assert "until then 60 km/h" in _in_short(route, capsys)
+
+
+def test_the_short_answer_leaves_out_only_warnings_about_the_data(capsys):
+    route = Register(triangle()).route()
+    codes = ["length-zero"] * 5 + ["reversal"] * 3 + ["gauge-change", "no-connection"]
+    route.warnings = [RouteWarning(code, "", f"W{number}.") for number, code in enumerate(codes)]
+    assert "W5. W6. W7. W8. W9. W0. W1. And 3 more warnings." in _in_short(route, capsys)
 
 
 @pytest.mark.parametrize(
