@@ -26,7 +26,7 @@ def stated_values(
     manager: Manager = None,
     line: Annotated[str | None, typer.Option(metavar="ID", help="Default: the whole network.")] = None,
     section: Annotated[str | None, typer.Option(metavar="LINE|START|END")] = None,
-    point: Annotated[str | None, typer.Option(metavar="ID")] = None,
+    point: Annotated[str | None, typer.Option(metavar="POINT", help="Its name or id.")] = None,
     track: Annotated[str | None, typer.Option(metavar="ID", help="Only this track or siding.")] = None,
     part: Annotated[str | None, typer.Option(metavar="ID", help="Only this tunnel or platform.")] = None,
     where: Annotated[

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from rinf_cli.arguments.options import Data, Dataset, Json, command_app, day_option
+from rinf_cli.arguments.point_names import point_id
 from rinf_cli.printing.output import print_json, say
 from rinf_cli.printing.receipts import outcome, print_comparison, print_findings
 from rinf_cli.session import operator, session
@@ -28,7 +29,7 @@ def change(
         Path | None, typer.Argument(help="The JSON of POST /v1/changes; - for standard input.")
     ] = None,
     dataset: Dataset = None,
-    point: Annotated[str | None, typer.Option(help="A point's id.")] = None,
+    point: Annotated[str | None, typer.Option(help="A point's name or id.")] = None,
     section: Annotated[str | None, typer.Option(metavar="LINE|START|END")] = None,
     track: Part = None,
     siding: Part = None,
@@ -52,7 +53,7 @@ def change(
     as_json: Json = False,
 ) -> None:
     target: dict[str, Any] = {
-        "point": point,
+        "point": point_id(data, point),
         "section": section and _section(section),
         "track": track,
         "siding": siding,

@@ -18,6 +18,7 @@ from rinf_cli.arguments.options import (
     command_app,
     day_option,
 )
+from rinf_cli.arguments.point_names import point_id
 from rinf_cli.overlays import Id, print_history, say_rest, submit
 from rinf_cli.printing.output import print_json, print_table, say, write_output
 from rinf_cli.session import operator, session
@@ -44,7 +45,7 @@ def add(
     ] = None,
     title: str | None = None,
     point: Annotated[
-        str | None, typer.Option(metavar="ID", help="Makes it a local rule of this point.")
+        str | None, typer.Option(metavar="POINT", help="Makes it a local rule of this point.")
     ] = None,
     section: Annotated[str | None, typer.Option(metavar="LINE|START|END", help="Or of this section.")] = None,
     valid_from: Annotated[date | None, day_option("--valid-from", "Default: today.")] = None,
@@ -54,6 +55,7 @@ def add(
     as_json: Json = False,
 ) -> None:
     """Supply a document or a local rule, or a new version of one."""
+    point = point_id(data, point)
     given = Description(language, dataset, reference, title, point, section, valid_from, valid_to)
     incoming = Incoming(file.name, file)
     submit(
@@ -78,6 +80,7 @@ def list_documents(
     as_json: Json = False,
 ) -> None:
     """Those in force on a day. For an element: its local rules, and what its parameters name."""
+    element = point_id(data, element, or_line=True)
     with session(data, "document.list", element or dataset or "") as system:
         page = Window(offset, limit).of(
             DocumentService(system.ingest).find(dataset, name, element, on, as_of)

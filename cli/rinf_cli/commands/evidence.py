@@ -16,6 +16,7 @@ from rinf_cli.arguments.options import (
     day_option,
     option_group,
 )
+from rinf_cli.arguments.point_names import with_point_ids
 from rinf_cli.arguments.stated_values import stated_values
 from rinf_cli.commands._organisation import Org
 from rinf_cli.overlays import Id, say_rest
@@ -41,6 +42,7 @@ def add(
     as_json: Json = False,
 ) -> None:
     """It fills only what the register lacks, and lapses when the register gives a value."""
+    values = with_point_ids(data, values)
     name, content = document.name, document.read_bytes()
     new = NewEvidence(title=title or name, dated=dated, file_name=name, document=content, values=values)
     with session(data, "evidence.add", name, org=org) as system:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from rinf_cli.arguments.options import AsOf, Data, Dataset, Json, Limit, Offset, On, command_app, day_option
+from rinf_cli.arguments.point_names import point_id
 from rinf_cli.commands._following import add_following_commands
 from rinf_cli.overlays import Element, Id, print_history, say_rest, submit
 from rinf_cli.printing.output import print_json, print_table, say
@@ -59,6 +60,7 @@ def list_items(
     as_json: Json = False,
 ) -> None:
     """The items in force on a day; by default, today."""
+    element = point_id(data, element, or_line=True)
     with session(data, "lineside.list") as system:
         window = Window(offset, limit)
         page = Lineside(system.ingest).find(

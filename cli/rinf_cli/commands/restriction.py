@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from rinf_cli.arguments.options import AsOf, Data, Dataset, Json, Limit, Offset, On, command_app, km_option
+from rinf_cli.arguments.point_names import point_id
 from rinf_cli.commands._following import add_following_commands
 from rinf_cli.memory import without_collector
 from rinf_cli.overlays import (
@@ -33,7 +34,10 @@ from rinf_ingest.restrictions.service import (
 app = command_app()
 
 Track = Annotated[str | None, typer.Option(metavar="ID", help="Only this track.")]
-Way = Annotated[Direction | None, typer.Option(help="Forward is from the section's start to its end.")]
+Way = Annotated[
+    Direction | None,
+    typer.Option(metavar="WAY", help="forward (from the section's start), backward or both."),
+]
 FromKm = Annotated[float | None, km_option("The kilometre post where it begins, such as 26.1 or 26+100.")]
 ToKm = Annotated[float | None, km_option("The kilometre post where it ends.")]
 Speed = Annotated[int | None, typer.Option(metavar="KMH", help="From 0 to line speed, in steps of 5.")]
@@ -60,6 +64,7 @@ def list_restrictions(
     as_json: Json = False,
 ) -> None:
     """Those in force or planned, or those that touch one day."""
+    element = point_id(data, element, or_line=True)
     chosen = RestrictionFilter(on=on, dataset=dataset, kind=kind, element=element, ended=ended)
     with session(data, "restriction.list") as system:
         page = Restrictions(system.ingest).find(chosen, Window(offset, limit), as_of)
@@ -86,7 +91,7 @@ def show(
 def add(
     kind: Annotated[RestrictionKind, typer.Argument(metavar="KIND", help="closure, speed or etcs_outage.")],
     section: Annotated[str | None, typer.Option(metavar="LINE|START|END")] = None,
-    point: Annotated[str | None, typer.Option(metavar="ID")] = None,
+    point: Annotated[str | None, typer.Option(metavar="POINT", help="Its name or id.")] = None,
     track: Track = None,
     direction: Way = None,
     from_km: FromKm = None,
@@ -110,6 +115,7 @@ def add(
     ] = None,
 ) -> None:
     """Add one. By default it holds from now until further notice, on every track, both ways."""
+    point = point_id(data, point)
     where = _given(section=section and section_fields(section), point=point, track=track, direction=direction)
     where |= _given(to_section=to_section and section_fields(to_section))
     what = _given(kind=kind, from_km=from_km, to_km=to_km, speed_kmh=speed, long_term=long_term, note=note)

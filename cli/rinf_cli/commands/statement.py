@@ -15,6 +15,7 @@ from rinf_cli.arguments.options import (
     day_option,
     option_group,
 )
+from rinf_cli.arguments.point_names import with_point_ids
 from rinf_cli.arguments.stated_values import Manager, stated_values
 from rinf_cli.overlays import Id, print_history, say_rest, submit
 from rinf_cli.printing.output import print_json, print_table, say
@@ -30,6 +31,7 @@ app = command_app()
 @option_group(stated_values)
 def add(values: list[StatedValue], dataset: Dataset = None, data: Data = None, as_json: Json = False) -> None:
     """Record values as one revision. Each replaces what was stated before for its place and days."""
+    values = with_point_ids(data, values)
     batch, names = StatementBatch(dataset=dataset, statements=values), [one.parameter for one in values]
     submit(
         data,
