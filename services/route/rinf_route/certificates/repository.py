@@ -52,7 +52,8 @@ class CertificateWatch:
         notices = []
         for row, before, after in self._overtaken(connection, step):
             notices += _record(connection, row, before, after, step.revision, str(step.revision))
-        return notices
+        # The first gives the notification its title, which must not depend on the random ids.
+        return sorted(notices, key=lambda notice: notice.title)
 
     def reassess(
         self, connection: sa.Connection, certificate_id: str, snapshot: Snapshot, occasion: str

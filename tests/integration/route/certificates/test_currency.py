@@ -52,6 +52,16 @@ def test_a_changed_value_ends_a_certificate_and_its_holder_hears_which_once(regi
     )
 
 
+def test_the_title_names_the_earliest_of_the_certificates_that_one_change_ends(register):
+    days = [f"2026-07-0{day}" for day in range(1, 7)]
+    for day in reversed(days):
+        register.issue(route={"from": "CZA", "to": "CZC", "on": day})
+    change(register, set_speed("CZB", "CZC", 80))
+    (entry,) = register.client.get("/v1/notifications", headers=register.holder).json()["items"]
+    assert entry["title"].startswith("The certificate for 2026-07-01 ")
+    assert [notice["title"].split()[3] for notice in entry["notices"]] == days
+
+
 def test_a_change_undone_makes_it_current_and_the_next_is_notified_again(register):
     issued = register.issue()
     for speed_kmh in (80, 160):
