@@ -101,7 +101,9 @@ def _print_no_route(route: RouteAnswer, shown: RouteAnswer, detail: bool) -> Non
             titles = dict.fromkeys(cause.title for cause in shown.report.unknown)
             print_list("Unknown there, which may bar it too", ["; ".join(titles)])
     if (nearest := route.nearest) and nearest is not shown:
-        print_blocking(f"Less is in the way of {_by_way_of(nearest, shown)}", nearest, detail=detail)
+        print_blocking(
+            f"Another route has fewer obstacles, {_by_way_of(nearest, shown)}", nearest, detail=detail
+        )
 
 
 def _print_notes(route: RouteAnswer, shown: RouteAnswer, detail: bool) -> None:
