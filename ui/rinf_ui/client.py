@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 from urllib.parse import quote
 
 import httpx
@@ -32,6 +32,14 @@ class ProblemError(Exception):
 class FileToSend(NamedTuple):
     name: str
     content: bytes
+
+
+def _refuse(value: object) -> NoReturn:
+    """A field with a wrong entry gives its refusal as its value. To leave it out would change the request."""
+    raise value if isinstance(value, ProblemError) else TypeError(type(value))
+
+
+_JSON = msgspec.json.Encoder(enc_hook=_refuse)
 
 
 @cache
@@ -79,7 +87,7 @@ class Client:
         if uploads:
             options["files"] = [("file", tuple(upload)) for upload in uploads]
         elif body is not None:
-            options["content"], headers["Content-Type"] = msgspec.json.encode(body), "application/json"
+            options["content"], headers["Content-Type"] = _JSON.encode(body), "application/json"
         try:
             response = http().request(method, base + path, params=given(query), headers=headers, **options)
         except (httpx.HTTPError, httpx.InvalidURL) as error:

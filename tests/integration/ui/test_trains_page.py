@@ -43,7 +43,7 @@ def test_an_import_shows_on_the_map_the_board_and_the_conflicts(manager):
     assert counts() == ["1", "2", "2"]
     assert "Os 1" in text(opened("trains", point=B, on=str(DAY)))
     assert "run towards each other" in text(opened("trains", token, tab="Conflicts", on=str(DAY)))
-    margins = fill(opened("trains", token, tab="Margins"), "number_input", "Headway", 270)
+    margins = fill(opened("trains", token, tab="Margins"), "text_input", "Headway", "270")
     assert "270" in text(press(margins, "Save"))
     closing = opened("restrict", token, element=f"point:{B}")
     closing = fill(fill(closing, "button_group", "Kind", "closure"), "date_input", "Start", DAY)

@@ -92,7 +92,7 @@ def test_a_restriction_is_added_and_lifted(register):
     app = opened("restrict", register.token("manager"), element=key)
     widget(app, "date_input", "Start").set_value(TOMORROW)
     widget(app, "text_input", "Local time").set_value("8:30")
-    app = press(fill(app, "number_input", "Speed", 40), "Publish the restriction")
+    app = press(fill(app, "text_input", "Speed", "40"), "Publish the restriction")
     (added,) = register.get("/v1/restrictions", element=key)["items"]
     assert (added["speed_kmh"], added["start"][:16]) == (40, f"{TOMORROW}T08:30")
     press(opened("restrict", register.token("manager"), element=key), "Lift")
@@ -102,13 +102,32 @@ def test_a_restriction_is_added_and_lifted(register):
 def test_a_restriction_over_two_sections_is_added_and_lifted_as_one(register):
     key, last = key_of("DEMO-190", "Olomouc", "Šternberk"), key_of("DEMO-190", "Šternberk", "Uničov")
     app = fill(opened("restrict", register.token("manager"), element=key), "selectbox", "Up to the", last)
-    for label, value in (("From km", 5), ("To km", 20)):
-        widget(app, "number_input", label).set_value(value)
-    press(fill(app, "number_input", "Speed", 50), "Publish the restriction")
+    for label, value in (("From km", "5,5"), ("To km", "20")):
+        widget(app, "text_input", label).set_value(value)
+    press(fill(app, "text_input", "Speed", "50"), "Publish the restriction")
     first, second = register.get("/v1/restrictions", element="DEMO-190")["items"]
-    assert (first["from_km"], second["to_km"], second["element_key"]) == (5, 20, last)
+    assert (first["from_km"], second["to_km"], second["element_key"]) == (5.5, 20, last)
     press(opened("restrict", register.token("manager"), element=key), "Lift")
     assert register.get("/v1/restrictions", element="DEMO-190")["items"] == []
+
+
+@pytest.mark.parametrize(
+    ("label", "typed", "said"),
+    [("Speed", "1.400", "whole number"), ("Speed", "700", "at most 600"), ("To km", "1,400", "two ways")],
+)
+def test_nothing_is_published_while_a_figure_is_wrong(register, label, typed, said):
+    key = key_of("DEMO-190", "Olomouc", "Šternberk")
+    app = fill(opened("restrict", register.token("manager"), element=key), "text_input", "Speed", "50")
+    app = press(fill(app, "text_input", label, typed), "Publish the restriction")
+    assert [said in refusal for refusal in refusals(app)] == [True, True]
+    assert register.get("/v1/restrictions", element=key)["items"] == []
+
+
+def test_a_value_that_may_be_a_thousand_times_too_small_is_not_offered_for_publishing(register):
+    asked = {"element": key_of("DEMO-190", "Olomouc", "Šternberk"), "parameter": "1.1.1.1.3.7", "lang": "de"}
+    app = fill(opened("edit", register.token("manager"), **asked), "text_input", "Neuer Wert", "1.400")
+    assert "1400 oder 1,400" in refusals(app)[0] and not app.button
+    assert "1400 m" in text(fill(app, "text_input", "Neuer Wert", "1 400")).replace("\xa0", "")
 
 
 def test_a_closure_that_followed_a_renamed_track_is_settled(register):
@@ -138,7 +157,7 @@ def test_a_lineside_item_is_added(register):
     section = outline().stretch("DEMO-109", "Říčany", "Benešov")[0]
     key = key_of("DEMO-109", "Říčany", "Benešov")
     app = fill(opened("lineside", register.token("manager"), element=key), "selectbox", "Kind", "signal")
-    widget(app, "number_input", "At km").set_value(round(section.start_km + 1, 3))
+    widget(app, "text_input", "At km").set_value(f"{section.start_km + 1:.3f}")
     press(fill(app, "text_input", "Name", "S7"), "Publish the item")
     assert "S7" in text(opened("network", element=key, tab="Lineside"))
 
@@ -180,12 +199,12 @@ def test_a_path_request_goes_from_the_form_to_allocation(register):
     for kind, label, value in (
         ("text_input", "Departure", "08:15"),
         ("text_input", "Class", "383"),
-        ("number_input", "Train number", 47100),
-        ("number_input", "Trailing mass", 900),
-        ("number_input", "Brake percentage", 80),
+        ("text_input", "Train number", "47100"),
+        ("text_input", "Trailing mass", "900"),
+        ("text_input", "Brake percentage", "80"),
     ):
         widget(app, kind, label).set_value(value)
-    app = press(fill(app, "number_input", "Train length", 400), "Create")
+    app = press(fill(app, "text_input", "Train length", "400"), "Create")
     assert refusals(app) == []
     path_id = app.query_params["id"]
     assert "working days left" in text(press(opened("paths", undertaking, id=path_id), "Submit"))

@@ -9,9 +9,11 @@ from rinf_domain.text.json_input import convert
 from rinf_domain.vehicles.field_labels import FIELD_LABELS
 from rinf_domain.vehicles.models import Member, Pantograph, SpeedLimit, Vehicle
 from rinf_route.running_time.forces import TrainLoad, model_of
+from rinf_ui.client import ProblemError
 from rinf_ui.parts.field_names import readable
 from rinf_ui.parts.paths.terms import short_time
 from rinf_ui.parts.vehicle_form import plain_number
+from rinf_ui.typed_numbers import with_point
 
 
 def test_every_field_of_a_vehicle_has_a_label():
@@ -29,11 +31,35 @@ def test_every_field_of_a_vehicle_has_a_label():
         ("de", "22.5", 22.5),
         ("de", "0.225", 0.225),
         ("de", "1.400", "1.400"),
+        ("sk", "1.400", "1.400"),
     ],
 )
 def test_a_number_that_could_mean_two_things_is_left_for_the_register_to_refuse(code, typed, read):
     with using_language(code):
         assert plain_number(typed) == read
+
+
+@pytest.mark.parametrize(
+    ("code", "typed", "sent"),
+    [
+        ("en", "12,5", "12.5"),
+        ("en", "12.300", "12.300"),
+        ("cs", "12,300", "12.300"),
+        ("de", "-2.5", "-2.5"),
+        ("sk", "1\xa0400,5", "1400.5"),
+        ("sk", "90 120 km/h", "90 120 km/h"),
+    ],
+)
+def test_a_typed_number_is_sent_with_a_point(code, typed, sent):
+    with using_language(code):
+        assert with_point(typed) == sent
+
+
+@pytest.mark.parametrize(("code", "typed", "fraction"), [("en", "1,400", "1.400"), ("sk", "1.400", "1,400")])
+def test_a_sign_that_may_set_thousands_apart_is_refused_with_both_readings(code, typed, fraction):
+    with using_language(code), pytest.raises(ProblemError) as refusal:
+        with_point(typed)
+    assert "1400" in refusal.value.message and fraction in refusal.value.message
 
 
 def test_a_refusal_names_a_field_as_the_form_does():

@@ -6,10 +6,12 @@ from time import monotonic
 
 import streamlit as st
 
+from rinf_domain.catalogue.parameter import ValueFormat
 from rinf_domain.languages.messages import tr
 from rinf_domain.languages.sentences import translated
-from rinf_ui import words
+from rinf_ui import typed_numbers, words
 from rinf_ui.client import Client, Json
+from rinf_ui.markup import attempt
 from rinf_ui.settings import settings
 
 _NAMES_KEPT_S = 60
@@ -64,6 +66,15 @@ def value_text(number: str | None, value: Json) -> str:
 
 
 def value_input(parameter: Json, label: str) -> list[str]:
+    values = _entered(parameter, label)
+    if parameter["format"] not in (ValueFormat.NUMBER, ValueFormat.SIGNED_NUMBER):
+        return values
+    with attempt():
+        return [typed_numbers.with_point(value) for value in values]
+    return []
+
+
+def _entered(parameter: Json, label: str) -> list[str]:
     key, unit = f"value-{parameter['number']}", parameter["unit"]
     label = f"{label} ({unit})" if unit else label
     codes = {code["code"]: translated(code["label"]) for code in parameter.get("codes", ())}

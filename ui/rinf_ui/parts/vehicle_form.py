@@ -20,8 +20,8 @@ from rinf_ui.client import Json
 
 _NONE = marked("(has none)")
 _NOT_GIVEN = marked("Not given")
-# A German means 1400 by `1.400`, so it must not pass as 1.4.
-_GERMAN_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+# A Czech, Slovak or German may mean 1400 by `1.400`, so it must not pass as 1.4.
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 # The field that begins each group.
 _GROUPS = {
     "name": marked("Size and load"),
@@ -176,7 +176,7 @@ def _select(label: str, labels: dict[Any, str], value: object, key: str) -> Any:
 
 def plain_number(typed: str) -> object:
     """What is no plain number goes to the API as typed, and the API names the field."""
-    if language() == "de" and _GERMAN_THOUSANDS.fullmatch(typed):
+    if language() != ENGLISH and _THOUSANDS.fullmatch(typed):
         return typed
     written = typed if language() == ENGLISH else typed.replace(",", ".")
     whole, point, rest = written.partition(".")

@@ -8,7 +8,7 @@ from rinf_domain.languages import formats
 from rinf_domain.languages.current import language
 from rinf_domain.languages.messages import marked, tr, tr_n
 from rinf_domain.languages.sentences import translated
-from rinf_ui import links
+from rinf_ui import links, typed_numbers
 from rinf_ui.client import Json, given
 from rinf_ui.map import canvas
 from rinf_ui.map.feeds import View
@@ -124,7 +124,7 @@ def _draft_and_settings() -> Json:
         profile = api().get("/v1/etcs/profile")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             settings: Json = {
-                name: st.number_input(tr(label), 0, 100_000, None, help=f"`{name}`", width=300)
+                name: typed_numbers.whole(tr(label), 0, 100_000, help=f"`{name}`", width=300)
                 for name, label in _SETTINGS.items()
                 if profile[name] is None
             }

@@ -8,7 +8,7 @@ from rinf_domain.languages.sentences import translated
 from rinf_domain.operations.lineside import NEEDED_FIELDS, OWN_FIELDS
 from rinf_domain.operations.lineside_design import CLOSED_TYPES, DESIGN_FIELDS
 from rinf_domain.operations.lineside_nouns import KIND_NOUNS, TYPE_NOUNS
-from rinf_ui import links
+from rinf_ui import links, typed_numbers
 from rinf_ui.client import FileToSend, Json, given, segment
 from rinf_ui.markup import attempt, empty, muted, tag, write
 from rinf_ui.parts import changes, overlays, own_elements, settling, time
@@ -82,9 +82,9 @@ def _form(chosen: Json, moment: time.Moment) -> None:
         hint = tr("Required") if name in needed else tr("Optional")
         with cell:
             if name in _DECIMALS:
-                item[name] = st.number_input(tr(_DECIMALS[name]), value=None, format="%.3f", placeholder=hint)
+                item[name] = typed_numbers.decimal(tr(_DECIMALS[name]), placeholder=hint)
             elif name in _WHOLE_NUMBERS:
-                item[name] = st.number_input(tr(_WHOLE_NUMBERS[name]), 0, value=None, placeholder=hint)
+                item[name] = typed_numbers.whole(tr(_WHOLE_NUMBERS[name]), placeholder=hint)
             else:
                 item[name] = st.text_input(tr(_TEXTS[name]), placeholder=hint).strip()
     if kind in CLOSED_TYPES:

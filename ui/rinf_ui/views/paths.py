@@ -7,7 +7,7 @@ import msgspec
 import streamlit as st
 
 from rinf_domain.languages.messages import marked, tr, tr_in
-from rinf_ui import links
+from rinf_ui import links, typed_numbers
 from rinf_ui.client import FileToSend, Json, ProblemError, given
 from rinf_ui.map.network import DrawnNetwork, network
 from rinf_ui.markup import attempt, done, muted, tag, write
@@ -158,15 +158,15 @@ def _stops(found: DrawnNetwork) -> list[Json]:
     activities = in_language(ACTIVITIES)
     with st.container(horizontal=True):
         activity = st.selectbox(tr("Purpose of the stops"), list(activities), 0, activities.__getitem__)
-        dwell_min = st.number_input(tr("Shortest stop (min)"), 0.0, 1440.0, 2.0, 0.5, "%g")
+        dwell_min = typed_numbers.decimal(tr("Shortest stop (min)"), 0, 1440, 2)
     return [{"point": point, "activity": activity, "dwell_min": dwell_min} for point in chosen]
 
 
-def _figure(label: str, name: str, least: int, most: int, step: int) -> int | None:
+def _figure(label: str, name: str, least: int, most: int) -> object:
     """Starts with the figure for which the path was found, if the user comes from there."""
     text = (links.read(name) or "").removesuffix(".0")
     linked = int(text) if re.fullmatch("[0-9]{1,6}", text) and least <= int(text) <= most else None
-    return st.number_input(label, least, most, linked, step)
+    return typed_numbers.whole(label, least, most, linked)
 
 
 def _train() -> Json:
@@ -175,7 +175,7 @@ def _train() -> Json:
         kinds = in_language(TRAIN_KINDS)
         usual = list(kinds).index(_USUAL_KINDS.get(links.read("train_type") or "", "Pn"))
         train["train_kind"] = st.selectbox(tr("Kind of train"), list(kinds), usual, kinds.__getitem__)
-        train["train_number"] = st.number_input(tr("Train number"), 1, value=None, placeholder=tr("Optional"))
+        train["train_number"] = typed_numbers.whole(tr("Train number"), 1, placeholder=tr("Optional"))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         example = tr("Such as {example}", example="383")
         series = st.text_input(tr("Class of the leading unit"), placeholder=example).strip()
@@ -185,12 +185,12 @@ def _train() -> Json:
             tr("Running resistance"), _RESISTANCES, usual, accept_new_options=True
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        train["trailing_mass_t"] = _figure(tr("Trailing mass (t)"), "trailing_mass_t", 0, 50_000, 10)
-        train["length_m"] = _figure(tr("Train length (m)"), "length_m", 1, 5000, 10)
+        train["trailing_mass_t"] = _figure(tr("Trailing mass (t)"), "trailing_mass_t", 0, 50_000)
+        train["length_m"] = _figure(tr("Train length (m)"), "length_m", 1, 5000)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         train["braking_mode"] = st.selectbox(tr("Braking mode"), ("I", "II"))
-        train["brake_percent"] = _figure(tr("Brake percentage"), "brake_percent", 1, 300, 1)
-        train["max_speed_kmh"] = _figure(tr("Top speed (km/h)"), "max_speed_kmh", 5, 600, 5)
+        train["brake_percent"] = _figure(tr("Brake percentage"), "brake_percent", 1, 300)
+        train["max_speed_kmh"] = _figure(tr("Top speed (km/h)"), "max_speed_kmh", 5, 600)
     return train
 
 

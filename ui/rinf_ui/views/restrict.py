@@ -7,7 +7,7 @@ import streamlit as st
 from rinf_domain.languages import formats
 from rinf_domain.languages.messages import tr, tr_in
 from rinf_domain.register.elements import SectionId, id_of
-from rinf_ui import links, words
+from rinf_ui import links, typed_numbers, words
 from rinf_ui.client import Json, given, segment
 from rinf_ui.map.network import network
 from rinf_ui.markup import attempt, empty, lines, muted, tag, write
@@ -71,11 +71,9 @@ def _form(chosen: Json) -> None:
             new["to_section"] = dict(zip(SectionId._fields, SectionId.parse(id_of(last)) or (), strict=True))
     with st.container(horizontal=True):
         if kind == "speed":
-            new["speed_kmh"] = st.number_input(
-                tr("Speed (km/h)"), 0, 600, None, 5, placeholder=tr("Required")
-            )
+            new["speed_kmh"] = typed_numbers.whole(tr("Speed (km/h)"), 0, 600, placeholder=tr("Required"))
         for name, label in (("from_km", tr("From km")), ("to_km", tr("To km"))):
-            new[name] = st.number_input(label, value=None, format="%.3f", placeholder=tr("Optional"))
+            new[name] = typed_numbers.decimal(label, placeholder=tr("Optional"))
     new["start"] = _minute(tr("Start, if not now"), "start")
     new["end"] = _minute(tr("End, if it is known"), "end")
     new["note"] = st.text_input(tr("Reason, which subscribers read"))
@@ -97,8 +95,8 @@ def _entry(restriction: Json, key: str) -> None:
         with st.popover(tr_in("verb", "Change"), key=f"change-{key}"):
             amendment: Json = {"end": _minute(tr("New end"), f"end-{key}")}
             if restriction["kind"] == "speed":
-                amendment["speed_kmh"] = st.number_input(
-                    tr("New speed (km/h)"), 0, 600, None, 5, key=f"speed-{key}"
+                amendment["speed_kmh"] = typed_numbers.whole(
+                    tr("New speed (km/h)"), 0, 600, key=f"speed-{key}"
                 )
             amend = st.button(tr("Publish"), key=f"amend-{key}", disabled=not given(amendment))
         with st.popover(tr_in("restriction", "Cancel") if planned else tr("End now"), key=f"ending-{key}"):

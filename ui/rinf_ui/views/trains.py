@@ -9,7 +9,7 @@ from rinf_contracts.identity import Role
 from rinf_domain.languages import formats
 from rinf_domain.languages.messages import marked, tr, tr_in, tr_n
 from rinf_domain.languages.sentences import translated
-from rinf_ui import links, words
+from rinf_ui import links, typed_numbers, words
 from rinf_ui.client import Json, ProblemError
 from rinf_ui.map.network import network
 from rinf_ui.markup import (
@@ -244,7 +244,7 @@ def _margins() -> None:
             (one for one in found["items"] if (one["manager"], one["line"]) == (visitor().org, line)), {}
         )
         margins = {
-            name: st.number_input(label, 0, 3600, held.get(name), 30, key=f"{name}-{line}", width=190)
+            name: typed_numbers.whole(label, 0, 3600, held.get(name), key=f"{name}-{line}", width=190)
             for name, label in titles.items()
         }
         saving = st.button(tr("Save"), type="primary")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from rinf_domain.languages import formats
 from rinf_domain.languages.messages import marked, tr, tr_n
-from rinf_ui import links
+from rinf_ui import links, typed_numbers
 from rinf_ui.client import Json, given, segment
 from rinf_ui.markup import alert, attempt, done
 from rinf_ui.parts import field_names, time
@@ -64,14 +64,14 @@ def _draft(request: Json) -> Json:
     draft: Json = {
         "departure": st.text_input(tr("Enters your part at"), placeholder=automatic, width=160),
         "arrival": st.text_input(tr("Leaves your part at"), placeholder=automatic, width=160),
-        "train_number": st.number_input(tr("Train number"), 1, value=None, placeholder=automatic, width=160),
+        "train_number": typed_numbers.whole(tr("Train number"), 1, placeholder=automatic, width=160),
         "train_kind": st.selectbox(
             tr("Kind of train"), list(TRAIN_KINDS), None, placeholder=tr("As requested"), width=160
         ),
     }
     managers = [part["manager"] for part in request["parts"]]
     if len(set(managers)) < len(managers):
-        draft["part"] = st.number_input(tr("Part, if you have several"), 1, value=None, width=200)
+        draft["part"] = typed_numbers.whole(tr("Part, if you have several"), 1, width=200)
     return draft
 
 
