@@ -208,6 +208,7 @@ def test_a_path_request_goes_from_the_form_to_allocation(register):
     assert refusals(app) == []
     path_id = app.query_params["id"]
     assert "working days left" in text(press(opened("paths", undertaking, id=path_id), "Submit"))
+    assert "Demo Rail Czechia (9901) má odpovedať do" in text(opened("inbox", manager, lang="sk"))
     press(press(opened("path-desk", manager, id=path_id), "Validate"), "Offer a draft")
     press(opened("paths", undertaking, id=path_id), "Accept")
     assert "The request is allocated" in text(press(opened("path-desk", manager, id=path_id), "Allocate"))

@@ -8,7 +8,7 @@ from rinf_domain.languages.sentences import translated
 from rinf_ui import words
 from rinf_ui.client import Json
 from rinf_ui.markup import facts, lines, muted, table, tag
-from rinf_ui.parts.notifications.notification_text import place_name, plain
+from rinf_ui.parts.notifications.notification_text import plain
 
 
 def subject(certificate: Json) -> str:
@@ -46,7 +46,7 @@ def particulars(certificate: Json) -> Markup:
 def _change_row(change: Json) -> tuple[object, ...]:
     what = ", ".join(translated(text) for text in (change.get("part"), change["what"]) if text)
     before, after = (translated(plain(change[side])) for side in ("before", "after"))
-    return lines([place_name(change["name"]), muted(what)]), before, after
+    return lines([words.element_name(change["name"]), muted(what)]), before, after
 
 
 def changes_since(found: Json) -> Markup:

@@ -6,8 +6,8 @@ import streamlit as st
 
 from rinf_domain.languages.messages import tr
 from rinf_domain.languages.sentences import translated
-from rinf_domain.register.elements import SectionId, id_of, point_key
-from rinf_ui import links
+from rinf_domain.register.elements import SectionId, point_key
+from rinf_ui import links, words
 from rinf_ui.client import Json
 from rinf_ui.map import canvas
 from rinf_ui.map.feeds import View
@@ -107,19 +107,10 @@ def effect_counts(receipt: Json) -> list[tuple[str, int]]:
     return [(label, receipt.get(effect, 0)) for effect, label in labels.items()]
 
 
-def local_name(key: str, name: str) -> str:
-    """A section's name ends with its line, in English."""
-    section = SectionId.parse(id_of(key)) if key.startswith("section:") else None
-    suffix = f" (line {section.line})" if section else None
-    if section and suffix and name.endswith(suffix):
-        return tr("{ends} (line {line})", ends=name.removesuffix(suffix), line=section.line)
-    return name
-
-
 def _label(key: str, name: str) -> str:
     kind, _, element_id = key.partition(":")
     return (
         f"{name} ({element_id})"
         if kind == "point"
-        else f"{local_name(key, name)} {element_id.partition('|')[2]}"
+        else f"{words.element_name(name)} {element_id.partition('|')[2]}"
     )

@@ -14,7 +14,7 @@ from rinf_ui import links, words
 from rinf_ui.client import WAIT_S, Json, ProblemError, given
 from rinf_ui.map.network import DrawnNetwork, network
 from rinf_ui.markup import Tone, attempt, bullets, cards, done, empty, lines, muted, pill, tag, write
-from rinf_ui.parts import lists, own_elements, time
+from rinf_ui.parts import lists, time
 from rinf_ui.visitor import api, visitor
 
 _STATUSES: dict[str, tuple[str, Tone]] = {
@@ -60,7 +60,7 @@ class ClaimNames(NamedTuple):
         """A section that waits is not on the map, but its ends may be."""
         section = SectionId.parse(id_of(key)) if key.startswith("section:") else None
         if section is None or key in self.drawn.by_key:
-            return own_elements.local_name(key, self.drawn.name(key))
+            return words.element_name(self.drawn.name(key))
         return " – ".join(self.drawn.name(point_key(end)) for end in (section.start, section.end))
 
     def manager(self, code: str) -> str:

@@ -13,7 +13,7 @@ from rinf_ui.markup import attempt, empty, folded, lines, link, muted, pill, tab
 from rinf_ui.parts import catalogue, lists, time
 from rinf_ui.parts.changes import element_link
 from rinf_ui.parts.notifications import unread
-from rinf_ui.parts.notifications.notification_text import place_name, plain, shortened
+from rinf_ui.parts.notifications.notification_text import notice_line, plain, shortened
 from rinf_ui.visitor import api, visitor
 
 _REFRESH_S = 30
@@ -66,7 +66,7 @@ def _entry(entry: Json) -> None:
         every = api().items(f"{path}/changes")
         rows = [
             {
-                tr("Where"): place_name(c["title"]),
+                tr("Where"): words.element_name(c["title"]),
                 tr("Change"): translated(plain(c["text"])),
                 tr("Days"): words.days(c),
             }
@@ -96,7 +96,7 @@ def _title(entry: Json) -> str:
     elif entry.get("changes"):
         count, places = entry["change_count"], entry["element_count"]
         where = (
-            place_name(entry["changes"][0]["title"])
+            words.element_name(entry["changes"][0]["title"])
             if places == 1
             else tr_n("{n} point or section", "{n} points and sections", places)
         )
@@ -129,7 +129,7 @@ def _change_row(change: Json) -> tuple[object, object]:
     # A restriction's own text has its days, and their times too.
     days = None if change["record"].startswith("restriction:") else muted(" · ", words.days(change))
     text = tag("span", translated(plain(change["text"])), days)
-    return element_link(change["element"], place_name(change["title"])), text
+    return element_link(change["element"], words.element_name(change["title"])), text
 
 
 def _listed(entry: Json) -> list[str]:
@@ -166,7 +166,7 @@ def _notices(entry: Json) -> list[Markup]:
         _paragraph(
             [
                 *(tag("b", title) for title in titles),
-                *map(translated, dict.fromkeys(shortened(text, _listed(entry)).splitlines())),
+                *map(notice_line, dict.fromkeys(shortened(text, _listed(entry)).splitlines())),
                 page,
             ]
         )

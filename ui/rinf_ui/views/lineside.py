@@ -8,7 +8,7 @@ from rinf_domain.languages.sentences import translated
 from rinf_domain.operations.lineside import NEEDED_FIELDS, OWN_FIELDS
 from rinf_domain.operations.lineside_design import CLOSED_TYPES, DESIGN_FIELDS
 from rinf_domain.operations.lineside_nouns import KIND_NOUNS, TYPE_NOUNS
-from rinf_ui import links, typed_numbers
+from rinf_ui import links, typed_numbers, words
 from rinf_ui.client import FileToSend, Json, given, segment
 from rinf_ui.markup import attempt, empty, muted, tag, write
 from rinf_ui.parts import changes, overlays, own_elements, settling, time
@@ -58,9 +58,7 @@ def show() -> None:
     if not found:
         empty(tr("No lineside data here"), tr("Add an item to a point or section, or upload a file of them."))
     elif chosen:
-        write(
-            tag("h3", own_elements.local_name(chosen["key"], chosen["name"])), overlays.lineside_table(found)
-        )
+        write(tag("h3", words.element_name(chosen["name"])), overlays.lineside_table(found))
         _withdrawal(found, moment)
     else:
         advice = tr_n(

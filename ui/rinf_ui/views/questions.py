@@ -10,7 +10,6 @@ from rinf_ui.client import Json, segment
 from rinf_ui.markup import attempt, done, empty, facts, filled, lines, link, muted, table, tag, write
 from rinf_ui.parts import lists, time
 from rinf_ui.parts.changes import element_link
-from rinf_ui.parts.notifications.notification_text import place_name
 from rinf_ui.parts.questions import manager_name
 from rinf_ui.visitor import api
 
@@ -92,7 +91,7 @@ def _place_row(place: Json, question: Json) -> tuple[object, ...]:
     track = place["track"] and tr("track {name}", name=place["track"])
     editing = links.address("edit", element=place["element"], parameter=question["parameter"])
     return (
-        element_link(place["element"], place_name(place["name"])),
+        element_link(place["element"], words.element_name(place["name"])),
         ", ".join(filter(None, (track, translated(place["part"] or "")))),
         words.status(place["state"]),
         lines([translated(place["value"]), place["source"] and muted(translated(place["source"]))]),

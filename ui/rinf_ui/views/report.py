@@ -9,7 +9,7 @@ from rinf_ui import links, words
 from rinf_ui.client import Json
 from rinf_ui.map.network import DrawnNetwork, network
 from rinf_ui.markup import alert, cards, empty, facts, filled, folded, lines, muted, pill, tag, write
-from rinf_ui.parts import changes, element, lists, own_elements, time
+from rinf_ui.parts import changes, element, lists, time
 from rinf_ui.visitor import api
 
 
@@ -90,7 +90,7 @@ def _corrected(asked: Json) -> None:
                 ]
             ),
             lines([words.who(each), muted(each["comment"] or "")]),
-            tag("b", own_elements.local_name(each["element"], _name(drawn, each))),
+            tag("b", words.element_name(_name(drawn, each))),
             lines(map(translated, each["summary"][:10])),
         )
         for each in page["items"]

@@ -64,7 +64,7 @@ def _form(chosen: Json) -> None:
     if first := new.get("section"):
         drawn = network(*time.now())
         keys = (key for key in drawn.by_key if key.startswith(f"section:{first['line']}|"))
-        names = {key: own_elements.local_name(key, drawn.name(key)) for key in keys if key != chosen["key"]}
+        names = {key: words.element_name(drawn.name(key)) for key in keys if key != chosen["key"]}
         if last := st.selectbox(
             tr("Up to the section"), list(names), None, names.__getitem__, placeholder=tr("Only this one")
         ):

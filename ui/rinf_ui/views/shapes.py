@@ -40,7 +40,7 @@ def show() -> None:
 
 def _section_link(entry: Json) -> Markup:
     key = f"section:{entry['section']}"
-    return changes.element_link(key, own_elements.local_name(key, entry["name"]))
+    return changes.element_link(key, words.element_name(entry["name"]))
 
 
 def _import(dataset: str) -> None:

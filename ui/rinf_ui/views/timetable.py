@@ -9,13 +9,13 @@ from rinf_domain.languages import formats
 from rinf_domain.languages.current import language
 from rinf_domain.languages.messages import marked, tr, tr_in, tr_n
 from rinf_domain.languages.sentences import translated
-from rinf_ui import links
+from rinf_ui import links, words
 from rinf_ui.client import Json, ProblemError, given
 from rinf_ui.map.network import network
 from rinf_ui.markup import Tone, alert, bullets, empty, facts, folded, lines, link, muted, table, write
 from rinf_ui.parts import field_names, lists, points, time, vehicles
 from rinf_ui.parts.diagrams import time_distance
-from rinf_ui.parts.notifications.notification_text import place_name, plain
+from rinf_ui.parts.notifications.notification_text import plain
 from rinf_ui.parts.paths.terms import WEEKDAYS, in_language, short_time, times_table
 from rinf_ui.parts.route_tools import TRAIN_TYPES
 from rinf_ui.parts.vehicle_form import plain_number
@@ -244,7 +244,7 @@ def _modified() -> None:
     with st.container(horizontal=True):
         day = links.day(tr("Day"), "on", time.today(), width=160)
         closures = {
-            f"{one['dataset']}/{one['id']}": f"{place_name(one['title'])} · {one['id']}"
+            f"{one['dataset']}/{one['id']}": f"{words.element_name(one['title'])} · {one['id']}"
             for one in api().items("/v1/restrictions", on=day, kind="closure")
         }
         chosen = links.choice(tr("Closure"), "closure", closures, placeholder=tr("Choose one"))

@@ -7,7 +7,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from rinf_domain.languages.messages import tr, tr_n
 from rinf_domain.languages.sentences import translated
-from rinf_ui import links
+from rinf_ui import links, words
 from rinf_ui.client import PAGE_LIMIT, WAIT_S, Json, given
 from rinf_ui.map.network import network
 from rinf_ui.markup import alert, bullets, facts, muted, tag, write
@@ -126,7 +126,7 @@ def _overwritten(preview: Json) -> None:
             "warning",
             tag("h3", headline),
             tr("They were edited after the last file. If an edit still holds, make it again afterwards."),
-            bullets(own_elements.local_name(key, drawn.name(key)) for key in keys),
+            bullets(words.element_name(drawn.name(key)) for key in keys),
             muted(tr("And {count} more.", count=count - len(keys))) if count > len(keys) else None,
         )
 

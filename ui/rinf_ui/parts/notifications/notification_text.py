@@ -3,16 +3,22 @@
 import re
 from collections.abc import Iterable
 
-from rinf_domain.languages.messages import tr
+from rinf_domain.languages.sentences import translated
+from rinf_ui.parts import catalogue
 
+_ANSWER_DUE = re.compile(r"(\S+) is to answer by \d{4}-\d\d-\d\d\.")
 _SECTION_IDS = re.compile(r" on \S+ – \S+ \(line [^)]*\)")
 _UTC_OFFSET = re.compile(r"(?<=\d \d\d:\d\d)[+-]\d\d:\d\d")
 
 
-def place_name(title: str) -> str:
-    """Of a point's or section's title, only the word `line` is translated."""
-    name, bracket, line = title.rpartition(" (line ")
-    return tr("{name} (line {line})", name=name, line=line.removesuffix(")")) if bracket else title
+def notice_line(line: str) -> str:
+    """In the reader's language, and with the name of each manager who is to answer."""
+    said, start = [], 0
+    for due in _ANSWER_DUE.finditer(line):
+        name = catalogue.organisation_labels([due[1]])[due[1]]
+        said += [translated(line[start : due.start()].strip()), translated(due[0]).replace(due[1], name, 1)]
+        start = due.end()
+    return " ".join(filter(None, [*said, translated(line[start:].strip())]))
 
 
 def plain(change: str) -> str:
