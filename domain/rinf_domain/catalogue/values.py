@@ -23,6 +23,8 @@ _YES_NO = {"Y": "yes", "N": "no"}
 _MOST_CHOICES = 25
 # Tighter than any railway curve, though not than a tram's.
 SMALLEST_REAL_RADIUS_M = 25
+# Of EN 15528, the lightest first.
+LOAD_CATEGORIES = ("A", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D4xL", "E4", "E5")
 _NEVER_ZERO = (
     "CBP_MaxBrakeDist", "ECS_MaxStandstillCurrent", "ECS_MaxTrainCurrent", "ECS_MaxWireHeight",
     "ECS_MinWireHeight", "ILR_MaxDeceleration", "IPL_Length", "IPP_Length", "IPP_MaxSpeed",

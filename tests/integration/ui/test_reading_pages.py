@@ -1,6 +1,7 @@
 import gzip
 import json
 import math
+import re
 from urllib.parse import parse_qs, urlsplit
 
 import msgspec
@@ -87,6 +88,12 @@ def test_an_area_lists_what_lies_in_it():
     shown = text(opened("network", area="16.5,49.1;16.7,49.25", picking="1"))
     assert "Brno hl.n." in shown
     assert "Praha" not in shown
+
+
+def test_the_route_books_tab_is_wholly_in_the_readers_language():
+    shown = text(opened("route", **MAIN_LINE, tab="Route book", lang="de"))
+    assert "Zugbeeinflussung" in shown
+    assert not re.search(r"\d (tracks?|sidings?)\b|Protection|Brakes|Platform", shown)
 
 
 @pytest.mark.parametrize("tab", ["Result", "Sections", "Running time", "Route book", "Days ahead"])

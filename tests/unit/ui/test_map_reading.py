@@ -55,6 +55,14 @@ def test_a_name_appears_once_there_is_room_and_no_suburb_stands_in_for_it():
     assert len(shown(points, 9)) == 3
 
 
+def test_a_capital_beside_another_is_named_below_its_point():
+    points = [point("Wien Hbf", 16.38, 48.19, 0), point("Bratislava hl.st.", 17.11, 48.16, 0)]
+    offsets = {
+        one["name"]: one["name_offset_px"] for tile in names.placed(points, 5).values() for one in tile
+    }
+    assert offsets["Wien Hbf"] < 0 < offsets["Bratislava hl.st."]
+
+
 def test_far_out_a_village_is_not_named_though_there_is_room():
     points = [point(f"Town {number}", 14, 50, 0) for number in range(500)] + [point("Storuman", 17, 65, 0)]
     assert "Storuman" not in shown(points, 3)

@@ -100,12 +100,15 @@
     const running = document.querySelector('[data-test-script-state="running"]');
     const loading = running || !layers.length || deck.layerManager.needsUpdate() ||
       layers.some((layer) => !layer.isLoaded);
-    const failed = layers.some((layer) => layer.id === chart.failed && !layer.props.data?.length);
+    // A tile that did not arrive counts as loaded, and its lines would be missing without a word.
+    const failed = layers.some((layer) => (layer.id === chart.failed && !layer.props.data?.length) ||
+      layer.state?.tileset?.selectedTiles?.some((tile) => tile.isLoaded && tile.content === null));
     const text = failed ? word("Part of the map did not load. Reload the page.")
       : loading ? word("Loading the map…") : "";
     const state = chart.querySelector(".rinf-map-state") ??
       chart.appendChild(Object.assign(document.createElement("div"), { className: "rinf-map-state", role: "status" }));
     if (state.textContent !== text) state.textContent = text;
+    state.classList.toggle("failed", failed);
   };
 
   window.rinfMapControls = setInterval(() => {

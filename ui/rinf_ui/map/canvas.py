@@ -164,12 +164,12 @@ def _land() -> Any:
 
 
 def _borders() -> Any:
-    """A wide, pale band, which no one takes for a railway."""
+    """In a pale colour that no railway has."""
     look = {
         "get_color": _BORDER,
         "get_width": 5000,
-        "width_min_pixels": 2,
-        "width_max_pixels": 4,
+        "width_min_pixels": 1.5,
+        "width_max_pixels": 2.2,
         "antialiasing": True,
     }
     return pydeck.Layer(
@@ -300,7 +300,7 @@ def _names(url: str) -> Any:
         text_font_weight=600,
         get_text_color=_INK,
         get_text_alignment_baseline=String("bottom"),
-        get_text_pixel_offset=[0, -6],
+        get_text_pixel_offset="properties.o",
         text_background=True,
         get_text_background_color=[*_LAND, 215],
         text_background_padding=[2, 0],

@@ -152,7 +152,7 @@ def packed_names(view: View, tile: MapTile) -> bytes:
         {
             "type": "Feature",
             "geometry": {"type": "Point", "coordinates": point["position"]},
-            "properties": {"t": names.shown_name(point["name"])},
+            "properties": {"t": names.shown_name(point["name"]), "o": [0, point["name_offset_px"]]},
         }
         for point in _named(view, tile.z).get((tile.x, tile.y), ())
     ]

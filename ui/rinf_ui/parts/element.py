@@ -54,10 +54,10 @@ def show(element: Json, moment: Moment) -> None:
             (tr("In force"), "; ".join(map(words.days, element["validity"]))),
         )
     )
-    if element.get("notice"):
-        alert("warning", translated(element["notice"]))
-    _actions(element)
     key = element["key"]
+    if notice := element.get("notice"):
+        alert("warning", translated(notice, keep=[key]).replace(key, words.element_name(element["name"])))
+    _actions(element)
     with attempt():
         links.tabs(
             "tab",

@@ -194,6 +194,7 @@ def sections(route: Json) -> None:
         (
             float(point["distance_km"]),
             element_link(section["key"], f"{section['from_name']} – {section['to_name']}"),
+            words.verdict(section["verdict"]) if route["vehicle"] is not None else "",
             section["line"],
             section["track"] or "",
             round(speed) if (speed := section["permitted_speed_kmh"]) else None,
@@ -201,7 +202,6 @@ def sections(route: Json) -> None:
                 ", ".join(map(translated, section["properties"].get(name, ())))
                 for name in ("supply", "load_categories", "etcs_levels", "class_b_systems")
             ),
-            words.verdict(section["verdict"]) if route["vehicle"] is not None else "",
         )
         for section, point in zip(route["sections"], route["points"], strict=False)
     ]
@@ -210,6 +210,7 @@ def sections(route: Json) -> None:
             (
                 "km",
                 tr("Section"),
+                tr("Verdict") if route["vehicle"] is not None else "",
                 tr_in("railway", "Line"),
                 tr("Track"),
                 "km/h",
@@ -217,7 +218,6 @@ def sections(route: Json) -> None:
                 tr("Load"),
                 "ETCS",
                 tr("Class B"),
-                tr("Verdict"),
             ),
             rows,
         )

@@ -10,6 +10,7 @@ from rinf_domain.languages import formats
 from rinf_domain.languages.current import language
 from rinf_domain.languages.messages import marked, tr, tr_n
 from rinf_domain.languages.sentences import translated
+from rinf_domain.operations.lineside_nouns import KIND_NOUNS
 from rinf_ui import links, words
 from rinf_ui.client import Json, given
 from rinf_ui.markup import alert, attempt, bullets, done, facts, folded, lines, muted, table, tag, write
@@ -32,7 +33,21 @@ _TRAIN_FIGURES = {
     "brake_percent": marked("Brake percentage"),
 }
 _METHODS = {"physics": marked("From the forces"), "estimate": marked("Estimate")}
-_BOOK_ENTRIES_SHOWN = 400
+_BOOK_ENTRIES_SHOWN = 1000
+_AT_POINTS = ("platform", "station")
+_LOOKED_UP = (*_AT_POINTS, "gradient")
+_BOOK_KINDS = {
+    "current": marked("Traction current"),
+    "protection": marked("Train protection"),
+    "radio_functions": marked("Radio"),
+    "brakes": marked("Brakes"),
+    "equipment": marked("Equipment"),
+    "operation": marked("Way of operating"),
+    "reversal": marked("Change of direction"),
+    "slowing_end": marked("End of a restriction"),
+    "local_rule": marked("Local rule"),
+}
+_REASONS_SHOWN = 2
 
 
 def actions(
@@ -147,7 +162,7 @@ def running_time(request: Json) -> None:
         train_type = links.choice(tr("Train type"), "train", in_language(TRAIN_TYPES), "freight", width=200)
         dwells = {str(minutes): f"{minutes} min" for minutes in (1, 2, 3, 5, 10)}
         dwell = links.choice(tr("Time at each stop"), "dwell", dwells, "1", width=200)
-        typed = {name: links.text(tr(label), name, width=180) for name, label in _TRAIN_FIGURES.items()}
+        typed = {name: links.text(tr(label), name, width=170) for name, label in _TRAIN_FIGURES.items()}
     figures = {name: plain_number(text) for name, text in typed.items() if text}
     asked = {"train_type": train_type, "dwell_min": int(dwell or 1), "profile": True}
     with field_names.labelled():
@@ -207,12 +222,19 @@ def days_ahead(request: Json, on: date) -> None:
         (
             words.days(p),
             words.verdict(p["verdict"]),
-            lines(map(translated, p.get("reasons", ()))),
+            _reasons(p.get("reasons", ())),
             detour(p) or "",
         )
         for p in found.get("periods", ())
     ]
-    write(table((tr("Days"), tr("Verdict on this route"), tr("Why"), tr("Detour")), rows))
+    write(table((tr("Days"), tr("Verdict on this route"), tr("Why"), tr("Detour")), rows, stacked=True))
+
+
+def _reasons(reasons: Sequence[str]) -> object:
+    said = list(map(field_names.readable, reasons))
+    first, rest = said[:_REASONS_SHOWN], said[_REASONS_SHOWN:]
+    more = rest and tag("div", folded(tr("and {count} more", count=len(rest)), bullets(rest)), css="light")
+    return lines([*first, more or None])
 
 
 def route_book(request: Json, about: Sequence[object] = ()) -> None:
@@ -231,19 +253,13 @@ def route_book(request: Json, about: Sequence[object] = ()) -> None:
         )
     book = api().post("/v1/route-books", request)
     entries = [each for each in book["entries"] if each.get("change") or not since]
-    rows = [
-        (
-            float(each["distance_km"]),
-            words.status(each["change"]) if each.get("change") else words.label(each["kind"]),
-            lines(
-                [
-                    translated(each["text"]),
-                    muted(" · ".join(map(translated, each.get("details", ())))),
-                    each.get("before") and muted(tr("Before: {value}", value=translated(each["before"]))),
-                ]
-            ),
-        )
-        for each in entries[:_BOOK_ENTRIES_SHOWN]
+    # As on paper, the running order stands apart from what a driver only looks up.
+    rows = [_book_row(each) for each in entries if since or each["kind"] not in _LOOKED_UP]
+    names = {each["element"]: each["text"] for each in book["entries"] if each["kind"] == "point"}
+    at_points = [
+        (float(each["distance_km"]), names.get(each["element"], ""), _entry_text(each))
+        for each in entries
+        if not since and each["kind"] in _AT_POINTS
     ]
     lacking = table(
         (tr("Item"), tr("What"), tr("Extent")),
@@ -258,8 +274,47 @@ def route_book(request: Json, about: Sequence[object] = ()) -> None:
             ),
             lacking,
         ),
-        table(("km", "", tr("Entry")), rows)
+        folded(
+            tr("Platforms, tracks and sidings"),
+            table(("km", tr("Point"), tr("Entry")), at_points[:_BOOK_ENTRIES_SHOWN]),
+        )
+        if at_points
+        else None,
+        table(("km", "", tr("Entry")), rows[:_BOOK_ENTRIES_SHOWN])
         if rows
         else tag("p", tr("Nothing has changed since that edition.")),
-        muted(tr("The PDF holds all the entries.")) if len(entries) > len(rows) else None,
+        muted(tr("The PDF holds all the entries."))
+        if len(entries) > len(rows[:_BOOK_ENTRIES_SHOWN])
+        else None,
+    )
+
+
+def _entry_text(entry: Json) -> str:
+    subject, _, names = entry["text"].partition(": ")
+    if entry["kind"] == "station" and subject.startswith(("Tracks", "Sidings")):
+        return f"{translated(subject)}: {names}"
+    return str(entry["text"]) if entry["kind"] == "point" else translated(entry["text"])
+
+
+def _book_row(entry: Json) -> tuple[object, ...]:
+    text, kind = _entry_text(entry), entry["kind"]
+    label = (
+        tr(_BOOK_KINDS[kind])
+        if kind in _BOOK_KINDS
+        else translated(KIND_NOUNS[kind])
+        if kind in KIND_NOUNS
+        else words.label(kind)
+    )
+    # A platform's text has its figures already.
+    details = () if kind == "platform" else entry.get("details", ())
+    return (
+        float(entry["distance_km"]),
+        words.status(entry["change"]) if entry.get("change") else label,
+        lines(
+            [
+                tag("b", text) if kind in ("point", "speed", "restriction") else text,
+                muted(" · ".join(map(translated, details))) if details else None,
+                entry.get("before") and muted(tr("Before: {value}", value=translated(entry["before"]))),
+            ]
+        ),
     )

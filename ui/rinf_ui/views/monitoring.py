@@ -3,6 +3,7 @@
 import streamlit as st
 from markupsafe import Markup
 
+from rinf_domain.catalogue.values import LOAD_CATEGORIES
 from rinf_domain.languages import formats
 from rinf_domain.languages.messages import marked, tr, tr_n
 from rinf_domain.languages.sentences import translated
@@ -107,8 +108,11 @@ def _trend(days: list[Json]) -> None:
             for d in days
             for c, km in d["km_by_load_category"].items()
         ]
-        classes = sorted({row["Class"] for row in rows} - {tr(_NO_VALUE)})
-        palette = dict(zip(classes, colours.scale(len(classes)), strict=True))
+        classes = {row["Class"] for row in rows}
+        # Each category has the colour that it has on the map.
+        scale = zip(LOAD_CATEGORIES, colours.scale(len(LOAD_CATEGORIES)), strict=True)
+        palette = {category: colour for category, colour in scale if category in classes}
+        palette |= dict.fromkeys(sorted(classes - {*palette, tr(_NO_VALUE)}), colours.NONE.colour)
         charts.by_year(rows, palette | {tr(_NO_VALUE): "#c9cfd6"}, tr("By load category"), stacked=True)
 
 

@@ -129,9 +129,10 @@ def _map(found: DrawnNetwork, moment: Moment, route: Json | None, others: list[J
     aside = colours.Style("#7fa3c9", 3)
     usable = bool(route and route["found"])
     other_name = tr("Alternative") if usable else tr("Another blocked route")
-    shapes = [
-        canvas.Shape(s["coordinates"], aside, other_name) for other in others for s in other["sections"]
-    ]
+    # Under the route, another would fill the gaps of its dashes.
+    own = {section["key"] for section in sections}
+    apart = [s for other in others for s in other["sections"] if s["key"] not in own]
+    shapes = [canvas.Shape(s["coordinates"], aside, other_name) for s in apart]
     usual = [s for s in route["usual"]["sections"] if s["blocked"]] if route and route.get("usual") else []
     barred = colours.Style(colours.VERDICTS["incompatible"].colour, 3)
     shapes += [canvas.Shape(s["coordinates"], barred, tr("The usual route is barred here")) for s in usual]

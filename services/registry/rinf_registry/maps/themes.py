@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from rinf_domain.catalogue import Parameter, ValueFormat, catalogue, values
 from rinf_domain.catalogue.places import Place
+from rinf_domain.catalogue.values import LOAD_CATEGORIES
 from rinf_domain.register.readings import ParameterReading
 
 NOT_ELECTRIFIED, NO_ETCS, UNREADABLE = "Not electrified", "No ETCS", "Unreadable value"
 MANAGER, COMPLETENESS = "manager", "completeness"
-LOAD_CATEGORIES = ("A", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D4xL", "E4", "E5")
 ETCS_LEVELS = ("Level 1", "Level 2", "Level 3")
 _ETCS_CLASSES = (NO_ETCS, "Level 0 or NTC", *ETCS_LEVELS)
 _GAUGES = ("GC", "GB2", "GB1", "GB", "GA", "G2", "G1")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import msgspec
 
 from rinf_domain.catalogue.obligations import NetworkUse
+from rinf_domain.catalogue.values import LOAD_CATEGORIES
 from rinf_domain.register.datasets import manager_of
 from rinf_domain.register.elements import SECTION, SECTION_TAG, length_km, managers
 from rinf_domain.register.network_use import network_use
@@ -15,7 +16,6 @@ from rinf_domain.register.nodes import Node
 from rinf_domain.register.snapshot import Snapshot
 from rinf_domain.register.validity import validity
 from rinf_registry.maps.equipment import Equipment, Equipments
-from rinf_registry.maps.themes import LOAD_CATEGORIES
 from rinf_registry.scanning.completeness import count, percent, tallies
 from rinf_registry.scanning.parameter_reader import cut_to
 

@@ -13,6 +13,7 @@ from rinf_route.route_book.section_properties import given
 from rinf_route.route_book.sections import document_words, restriction_details, tunnel_words
 from rinf_route.route_book.signals import track_signals
 from rinf_route.route_book.stations import station_facts
+from rinf_route.routing.answers.headline import counted
 from rinf_route.routing.speeds.legs import MeasuredRoute
 
 
@@ -97,11 +98,9 @@ def _on_track(words: str, track: str | None) -> str:
 
 def _layout(nodes: Sequence[Node]) -> list[str]:
     parts = {(part.tag, part_id(part)) for node in nodes for part in all_parts(node)}
-    counts = {
-        noun: sum(tag == own for own, _ in parts)
-        for noun, tag in (("track", "OPTrack"), ("siding", "OPSiding"))
-    }
-    told = [f"{count} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count]
+    tracks, sidings = (sum(tag == own for own, _ in parts) for tag in ("OPTrack", "OPSiding"))
+    told = [counted(tracks, "track")] if tracks else []
+    told += [counted(sidings, "siding")] if sidings else []
     return [", ".join(told)] if told else []
 
 
