@@ -1,5 +1,7 @@
 """Pages that once made people dig for the answer, or misled them."""
 
+import re
+
 import pytest
 
 from rinf_cli.demo.network import full_file
@@ -80,3 +82,7 @@ def test_a_card_tells_a_restriction_once_and_without_ids(register):
     assert shown.count("Slope stabilisation") == 1
     assert "CZDEMO051" not in shown
     assert ":00+0" not in shown
+
+
+def test_an_old_day_is_compared_with_the_year_before_it():
+    assert re.search(r"Before: revision \d+ on 2021-06-01\.", text(opened("compare", on="2022-06-01")))

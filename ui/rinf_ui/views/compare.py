@@ -21,7 +21,9 @@ def show() -> None:
     )
     # Whoever picks a revision asks what was published since, not also what a year has changed.
     of_revisions = links.read("from_as_of") or links.read("as_of")
-    usual = (links.read_day("on") or time.today()) if of_revisions else time.today() - _USUAL_SPAN
+    last = links.read_day("on") or time.today()
+    # From the earlier of the two, so that an old day carried over from the map is not compared backwards.
+    usual = last if of_revisions else max(links.FIRST_DAY, min(last, time.today()) - _USUAL_SPAN)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         first = time.controls(tr("From the day"), tr("as known at"), "from_", usual)
         second = time.controls(tr("To the day"), tr("as known at"))
