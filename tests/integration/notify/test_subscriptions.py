@@ -35,6 +35,27 @@ def test_reuse_hands_out_only_an_own_subscription_with_the_same_fields(subscribe
     assert [one["change_count"] for one in own.inbox()] == [1]
 
 
+def test_reuse_tells_apart_each_term_of_a_subscription(subscriber):
+    own, route = subscriber("own"), {"from": "CZA", "to": "CZC"}
+    terms = [
+        {"lines": ["L1"]},
+        {"lines": ["L2"]},
+        {"lines": ["L1"], "name": "Works"},
+        {"lines": ["L1"], "parameters": ["IPP_MaxSpeed"]},
+        {"route": route, "name": "Freight"},
+        {"route": route | {"via": ["CZD"]}, "name": "Freight"},
+        {"route": route, "name": "Freight", "vehicle": {"axle_load_t": 20}},
+        {"route": route, "name": "Freight", "vehicle": {"axle_load_t": 22.5}},
+    ]
+
+    def ids():
+        asked = {"params": {"reuse": True}}
+        return [own.request("POST", "subscriptions", 201, json=each, **asked)["id"] for each in terms]
+
+    first = ids()
+    assert len(set(first)) == len(terms) and ids() == first
+
+
 def test_each_scope_hears_of_its_own_elements_and_no_others(subscriber, change):
     scopes = {
         "line": {"lines": ["L2"]},

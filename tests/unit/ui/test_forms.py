@@ -11,6 +11,7 @@ from rinf_domain.vehicles.models import Member, Pantograph, SpeedLimit, Vehicle
 from rinf_route.running_time.forces import TrainLoad, model_of
 from rinf_ui.client import ProblemError
 from rinf_ui.parts.field_names import readable
+from rinf_ui.parts.notifications import comments
 from rinf_ui.parts.paths.terms import short_time
 from rinf_ui.parts.vehicle_form import plain_number
 from rinf_ui.typed_numbers import with_point
@@ -91,6 +92,13 @@ def test_what_is_assumed_of_a_train_is_said_without_field_names():
     said = model_of(None, "freight", TrainLoad()).assumptions
     assert said[0].startswith("Not stated for the train, and taken as: length 600 m, acceleration 0.15 m/s²")
     assert "`" not in " ".join(said)
+
+
+def test_only_a_comment_that_the_register_wrote_is_translated():
+    with using_language("de"):
+        assert comments.local("95 lineside items") == "95 Streckenelemente"
+        assert comments.local("Document Brakes (Czech)") == "Dokument Brakes (Tschechisch)"
+        assert comments.local("Closure") == "Closure"
 
 
 def test_a_time_after_midnight_says_so():

@@ -10,6 +10,7 @@ from rinf_ui.client import Json, given
 from rinf_ui.markup import cards, empty, filled, folded, lines, muted, tag, write
 from rinf_ui.parts import changes, lists, time
 from rinf_ui.parts.audit.action_names import ACTION_NAMES
+from rinf_ui.parts.notifications import comments
 
 _OUTCOMES = ("done", "refused", "failed")
 _LONGEST_TARGET, _LONGEST_DETAIL = 160, 400
@@ -83,4 +84,4 @@ def _subject(entry: Json) -> Markup:
         target = filled(tr("Revision {number} of {dataset}"), number=revision, dataset=target)
     told = lines(tag("code", f"{name}: {value}"[:_LONGEST_DETAIL]) for name, value in given(detail).items())
     details = tag("div", folded(muted(tr("Details")), told), css="light") if told else None
-    return lines([target, detail.get("comment"), details])
+    return lines([target, comments.local(detail.get("comment")), details])

@@ -12,7 +12,7 @@ from rinf_ui.client import Json, segment
 from rinf_ui.markup import attempt, empty, folded, lines, link, muted, pill, table, tag, write
 from rinf_ui.parts import catalogue, lists, time
 from rinf_ui.parts.changes import element_link
-from rinf_ui.parts.notifications import unread
+from rinf_ui.parts.notifications import comments, unread
 from rinf_ui.parts.notifications.notification_text import notice_line, plain, shortened
 from rinf_ui.visitor import api, visitor
 
@@ -59,7 +59,9 @@ def _entry(entry: Json) -> None:
         tag("h3", _title(entry), " ", state),
         *_verdicts(entry),
         *_notices(entry),
-        None if repeated else tag("p", tr("The manager's comment: {comment}", comment=comment)),
+        None
+        if repeated
+        else tag("p", tr("The manager's comment: {comment}", comment=comments.local(comment))),
         listed,
     )
     if count > len(changes) and st.toggle(tr("Show all changes"), key=f"all-{entry['id']}"):
@@ -67,7 +69,7 @@ def _entry(entry: Json) -> None:
         rows = [
             {
                 tr("Where"): words.element_name(c["title"]),
-                tr("Change"): translated(plain(c["text"])),
+                tr("Change"): _change_text(c),
                 tr("Days"): words.days(c),
             }
             for c in every
@@ -128,8 +130,12 @@ def _origin(entry: Json) -> str:
 def _change_row(change: Json) -> tuple[object, object]:
     # A restriction's own text has its days, and their times too.
     days = None if change["record"].startswith("restriction:") else muted(" · ", words.days(change))
-    text = tag("span", translated(plain(change["text"])), days)
+    text = tag("span", _change_text(change), days)
     return element_link(change["element"], words.element_name(change["title"])), text
+
+
+def _change_text(change: Json) -> str:
+    return comments.attachment(change["text"]) or translated(plain(change["text"]))
 
 
 def _listed(entry: Json) -> list[str]:

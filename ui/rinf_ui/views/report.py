@@ -10,6 +10,7 @@ from rinf_ui.client import Json
 from rinf_ui.map.network import DrawnNetwork, network
 from rinf_ui.markup import alert, cards, empty, facts, filled, folded, lines, muted, pill, tag, write
 from rinf_ui.parts import changes, element, lists, time
+from rinf_ui.parts.notifications import comments
 from rinf_ui.visitor import api
 
 
@@ -89,7 +90,7 @@ def _corrected(asked: Json) -> None:
                     pill(tr("Recorded after the day"), "warning") if each["retroactive"] else None,
                 ]
             ),
-            lines([words.who(each), muted(each["comment"] or "")]),
+            lines([words.who(each), muted(comments.local(each["comment"]))]),
             tag("b", words.element_name(_name(drawn, each))),
             lines(map(translated, each["summary"][:10])),
         )

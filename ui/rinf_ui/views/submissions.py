@@ -11,6 +11,7 @@ from rinf_ui import links, words
 from rinf_ui.client import PAGE_LIMIT, Client, Json, segment
 from rinf_ui.markup import alert, cards, empty, facts, filled, lines, link, muted, table, tag, write
 from rinf_ui.parts import changes, lists, own_elements, time
+from rinf_ui.parts.notifications import comments
 from rinf_ui.visitor import api, visitor
 
 
@@ -18,10 +19,12 @@ def show() -> None:
     time.heading(
         tr("Submissions"), tr("Every file and change, with its outcome. Originals are kept as they came.")
     )
-    tabs = {marked("Submissions"): _submissions}
-    links.tabs(
-        "tab", tabs | ({marked("Acknowledgements"): _acknowledgements} if visitor().has(Role.MANAGER) else {})
-    )
+    if visitor().has(Role.MANAGER):
+        links.tabs(
+            "tab", {marked("Submissions"): _submissions, marked("Acknowledgements"): _acknowledgements}
+        )
+    else:
+        _submissions()
 
 
 def _submissions() -> None:
@@ -38,9 +41,9 @@ def _submissions() -> None:
             tr("Files and changes appear here as soon as they are received."),
         )
         return
-    comments = _comments(page["items"])
+    by_revision = _comments(page["items"])
     columns = (tr("Received"), tr("What"), tr("Dataset"), tr("By"), tr("Status"), tr("Outcome"))
-    write(cards(columns, (_row(each, comments.get(each.get("revision"))) for each in page["items"])))
+    write(cards(columns, (_row(each, by_revision.get(each.get("revision"))) for each in page["items"])))
     lists.pager(page)
 
 
@@ -61,7 +64,7 @@ def _row(receipt: Json, comment: str | None) -> tuple[object, ...]:
     published = revision and filled(tr("Revision {number}"), number=changes.revision_link(revision))
     return (
         link(words.instant(receipt["received_at"]), links.address("submissions", id=receipt["id"])),
-        lines([files, comment]) or tr("A change"),
+        lines([files, comments.local(comment)]) or tr("A change"),
         tr("Organisations") if receipt["dataset"] == DIRECTORY else receipt["dataset"] or "",
         words.who(receipt),
         words.status(receipt["status"]),
@@ -105,7 +108,7 @@ def _acknowledgements() -> None:
         (
             changes.revision_link(each["revision"]),
             words.instant(each["recorded_at"]),
-            each["comment"] or "",
+            comments.local(each["comment"]),
             tr("{count} of {total}", count=len(each["acknowledged"]), total=each["notified"]),
             lines(f"{words.who(reader)}, {words.instant(reader['at'])}" for reader in each["acknowledged"]),
         )

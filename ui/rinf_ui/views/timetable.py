@@ -261,6 +261,10 @@ def _modified() -> None:
 
 
 def _proposals(found: Json) -> None:
+    if not found["total"]:
+        advice = tr("Only imported and allocated trains count. Check that the timetable covers this day.")
+        empty(tr("It hits no train."), advice)
+        return
     items = found["items"]
     said = [
         tr("Trains that it hits: {count}.", count=formats.number(found["total"])),
