@@ -144,7 +144,7 @@ def test_a_misspelt_name_offers_the_likely_point():
 
 def test_a_vehicle_goes_through_its_form_unchanged_but_for_the_edit():
     app = press(opened("route", **MAIN_LINE), "Edit")
-    widget(app, "text_input", "Max speed").set_value("90")
+    widget(app, "text_input", "Top speed").set_value("90")
     widget(app, "button", "Edit").click()
     app = press(app, "Use this vehicle")
     edited, before = vehicles.unpacked(app.query_params["vehicle"]), vehicles.examples()[MAIN_LINE["vehicle"]]

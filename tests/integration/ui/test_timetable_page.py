@@ -26,4 +26,6 @@ def test_a_closure_can_be_chosen_only_with_a_role(register):
     }
 
     assert "needs the role" in text(opened("timetable", **link))
-    assert "Trains that it hits" in text(opened("timetable", register.token("manager"), **link))
+    assert "Check that the timetable covers this day" in text(
+        opened("timetable", register.token("manager"), **link)
+    )

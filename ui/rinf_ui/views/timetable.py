@@ -12,7 +12,7 @@ from rinf_domain.languages.sentences import translated
 from rinf_ui import links, words
 from rinf_ui.client import Json, ProblemError, given
 from rinf_ui.map.network import network
-from rinf_ui.markup import Tone, alert, bullets, empty, facts, folded, lines, link, muted, table, write
+from rinf_ui.markup import Tone, alert, bullets, empty, facts, folded, lines, link, muted, table, tag, write
 from rinf_ui.parts import field_names, lists, points, time, vehicles
 from rinf_ui.parts.diagrams import time_distance
 from rinf_ui.parts.notifications.notification_text import plain
@@ -75,7 +75,7 @@ def _find() -> None:
         asked |= _details()
     if not (asked["from"] and asked["to"]):
         advice = tr("If you choose no vehicle, the search takes a typical train.")
-        empty(tr("Choose where the train starts and ends"), advice)
+        alert("info", lines([tag("b", tr("Choose where the train starts and ends")), advice]))
         return
     try:
         with field_names.labelled(), st.spinner(tr("Looking for a free path")):

@@ -9,9 +9,10 @@ from rinf_contracts.identity import Role
 from rinf_domain.languages import formats
 from rinf_domain.languages.messages import marked, tr, tr_in, tr_n
 from rinf_domain.languages.sentences import translated
+from rinf_domain.register.elements import SectionId, id_of
 from rinf_ui import links, typed_numbers, words
 from rinf_ui.client import Json, ProblemError
-from rinf_ui.map.network import network
+from rinf_ui.map.network import DrawnNetwork, network
 from rinf_ui.markup import (
     alert,
     attempt,
@@ -80,12 +81,14 @@ def show() -> None:
 def _board(day: date) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         drawn, anew = network(day, time.now().revision), ["page"]
-        largest = next(iter(points.largest(drawn)), None)
+        # Chosen once, so that the board keeps its station when the day changes.
+        if st.session_state.get("usual-station") not in points.largest(drawn):
+            st.session_state["usual-station"] = _usual_station(drawn, day)
         point = points.one(
             tr("Station"),
             "point",
             drawn,
-            default=largest,
+            default=st.session_state["usual-station"],
             placeholder=tr("Type a name"),
             width=340,
             resets=anew,
@@ -122,6 +125,15 @@ def _board(day: date) -> None:
     columns = [name for name in titles if name not in left_out and any(row[name] for row in shown)]
     write(times_table([titles[name] for name in columns], ([row[name] for name in columns] for row in shown)))
     lists.pager(board)
+
+
+def _usual_station(drawn: DrawnNetwork, day: date) -> str | None:
+    """The largest that has trains, since a timetable may cover only some of the networks."""
+    largest = points.largest(drawn)
+    sections = api().get("/v1/timetable/sections", on=day)["items"]
+    used = (SectionId.parse(id_of(one["key"])) for one in sections if one["trains"])
+    ends = {end for section in used if section for end in (section.start, section.end)}
+    return next((point for point in largest if point in ends), next(iter(largest), None))
 
 
 def _board_row(train: Json) -> Json:
