@@ -33,11 +33,9 @@ _GOLDEN_RATIO = 0.618
 
 def draw(graph: Json) -> None:
     rows = _rows_px(graph["points"], len(graph["trains"]))
-    end_s = graph["end_s"]
-    if not any(train["proposed"] for train in graph["trains"]):
-        end_s = min(end_s, graph["start_s"] + _FIRST_VIEW_S)
+    start_s, end_s = _first_view_s(graph)
     # Seconds of the day are shown as times of 1 January 1970, which no browser's time zone may shift.
-    scale = {"type": "utc", "domain": [1000 * graph["start_s"], 1000 * end_s]}
+    scale = {"type": "utc", "domain": [_moment(start_s), _moment(end_s)]}
     axis = {"format": "%H:%M", "tickCount": 12, "grid": True, "orient": "top"}
     x = {"field": "time", "type": "temporal", "title": None, "scale": scale, "axis": axis}
     y = {"field": "row", "type": "quantitative", "title": None, "axis": _names(graph["points"], rows)}
@@ -112,6 +110,21 @@ def draw(graph: Json) -> None:
 
 def clock(seconds: int) -> str:
     return f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def _first_view_s(graph: Json) -> tuple[int, int]:
+    """A long period opens on its first hours with trains."""
+    start_s, end_s = graph["start_s"], graph["end_s"]
+    if any(train["proposed"] for train in graph["trains"]):
+        return start_s, end_s
+    first_s = min((train["calls"][0]["departure_s"] for train in graph["trains"]), default=start_s)
+    start_s = max(start_s, min(first_s - first_s % 3600, end_s - _FIRST_VIEW_S))
+    return start_s, min(end_s, start_s + _FIRST_VIEW_S)
+
+
+def _moment(seconds: int) -> Json:
+    """As a plain number, midnight would be read as the year 0."""
+    return {"expr": f"utc(1970, 0, 1, 0, 0, {seconds})"}
 
 
 def _rows_px(points: list[Json], trains: int) -> list[float]:
