@@ -160,7 +160,7 @@ def _map(found: DrawnNetwork, moment: Moment, route: Json | None, others: list[J
     )
     pins = [(place, found.name(f"point:{end}")) for end in ends for place in found.line(f"point:{end}")]
     bounds = bounds_of(place for section in sections for place in section["coordinates"]) or found.bounds
-    camera = canvas.Camera(bounds, 640, _HEIGHT_PX, shift_px=-90)
+    camera = canvas.Camera(bounds, 530, _HEIGHT_PX, shift_px=-110)
     canvas.draw("route", View(*moment), camera, shapes, pins=pins, on_click=_pick)
     if lengths:
         keys = [
