@@ -11,6 +11,7 @@ from rinf_route.certificates import rejudging
 from rinf_route.compatibility import RULESET_VERSION
 from rinf_route.reassessment import worker
 from rinf_route.reassessment.repository import judged_by, waiting
+from rinf_route.routing.network import offered_tracks
 from rinf_route.service import RouteService
 from rinf_runtime.workers import drain
 from tests.integration.route.capacity.test_path_requests import allocated, notices
@@ -57,7 +58,9 @@ def test_a_certificate_says_that_todays_rules_are_stricter_and_its_holder_is_tol
     assert own.get("certificates", current=True)["total"] == 1
 
     monkeypatch.setattr(worker, "RULESET_VERSION", "stricter")
-    monkeypatch.setattr("rinf_route.routing.track_choice.runs", lambda *_, **__: None)
+    monkeypatch.setattr(offered_tracks, "runs", lambda *_, **__: None)
+    # A process with other rules would have cached nothing of these.
+    monkeypatch.setattr("rinf_route.routing.track_choice.offer_of", offered_tracks.offer_of.__wrapped__)
     restart(railway.system)
     restart(railway.system)
     (told,) = notices(own, "certificate")

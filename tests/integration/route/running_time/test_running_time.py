@@ -73,7 +73,7 @@ def test_a_missing_speed_and_missing_figures_are_said(empty):
     assert [(gap["name"], gap["length_km"], gap["assumed_kmh"]) for gap in found["missing_speeds"]] == [
         ("Alfa – Bravo", 10, 40)
     ]
-    assert "`acceleration_m_s2` 0.6" in found["assumptions"][0]
+    assert "acceleration 0.6 m/s²" in found["assumptions"][0]
 
 
 def test_a_train_stands_where_it_turns_back(railway):
