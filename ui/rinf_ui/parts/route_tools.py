@@ -1,5 +1,6 @@
 """What can be made of a checked route: files, a subscription, a running time, and a look ahead."""
 
+import re
 from collections.abc import Sequence
 from datetime import date, timedelta
 
@@ -47,6 +48,8 @@ _BOOK_KINDS = {
     "slowing_end": marked("End of a restriction"),
     "local_rule": marked("Local rule"),
 }
+# Entries of a station that list names, which must stay as they are.
+_LIST_OF_NAMES = re.compile("Tracks|Sidings")
 _REASONS_SHOWN = 2
 
 
@@ -291,7 +294,7 @@ def route_book(request: Json, about: Sequence[object] = ()) -> None:
 
 def _entry_text(entry: Json) -> str:
     subject, _, names = entry["text"].partition(": ")
-    if entry["kind"] == "station" and subject.startswith(("Tracks", "Sidings")):
+    if entry["kind"] == "station" and _LIST_OF_NAMES.match(subject):
         return f"{translated(subject)}: {names}"
     return str(entry["text"]) if entry["kind"] == "point" else translated(entry["text"])
 
