@@ -41,7 +41,13 @@
     `#map=${zoom.toFixed(2)}/${latitude.toFixed(5)}/${longitude.toFixed(5)}`;
   let wanted = viewInAddress();
   for (const name of ["popstate", "hashchange"]) addEventListener(name, () => (wanted = viewInAddress()));
-  const release = () => document.querySelector(CHART)?.subject && (wanted = null);
+  const release = () => {
+    const chart = document.querySelector(CHART), deck = deckOf(chart);
+    if (!chart?.subject || !deck) return;
+    // A view that the user moves before it has settled must not be taken for the server's.
+    chart.serversHash ??= wanted ? "" : hashOf(deck.props.viewState);
+    wanted = null;
+  };
   for (const name of ["pointerdown", "click", "keydown", "wheel"]) addEventListener(name, release, true);
 
   // The server sets a view for a wide window, and names its subject so that a narrow one can fit it again.
