@@ -230,7 +230,7 @@ def _summary(snapshot: Snapshot, atlas: Atlas, record: Record, section: Node, da
         name=atlas.title(section),
         dataset=record.dataset,
         used=shape is not None and fault is None,
-        reason=reason or (None if shape else "No shape has been imported"),
+        reason=reason or (None if shape else "It has no shape"),
         declared_km=length_km(section),
         length_km=round(shape.length_km, 3) if shape else None,
         matched_by=shape.origin if shape else None,
