@@ -21,6 +21,7 @@ from rinf_ui.parts.route_tools import TRAIN_TYPES
 from rinf_ui.parts.vehicle_form import plain_number
 from rinf_ui.visitor import api, visitor
 
+_MOST_PROPOSALS = 500
 _GOALS = {"earliest": marked("The earliest arrival"), "quickest": marked("The shortest time")}
 _FIGURES = {
     "length_m": marked("Train length (m)"),
@@ -255,8 +256,10 @@ def _modified() -> None:
         )
         return
     dataset, _, closure_id = chosen.partition("/")
+    many = links.switch(tr("Show up to {count} trains, which takes longer", count=_MOST_PROPOSALS), "many")
     with st.spinner(tr("Looking for a free path")):
-        body = {"restriction": closure_id, "dataset": dataset, "on": day}
+        body: Json = {"restriction": closure_id, "dataset": dataset, "on": day}
+        body |= {"limit": _MOST_PROPOSALS} if many else {}
         _proposals(api().post("/v1/timetable/modified-paths", body))
 
 
