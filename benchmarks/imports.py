@@ -53,7 +53,8 @@ def measure(files: dict[str, Path], scratch: Path) -> Iterator[Figure | Reading]
             first.append(run_rinf(folder, "import", xml))
             following.append(run_rinf(folder, "import", later))
             again.append(run_rinf(folder, "import", later))
-            appended.append(run_rinf(folder, "import", longer))
+            copy = shutil.copytree(folder, folder.with_suffix(".longer"))
+            appended.append(run_rinf(copy, "import", longer))
             dated.append(run_rinf(shutil.copytree(folder, folder.with_suffix(".dated")), "import", redated))
         all_lxml_s += (lxml_s := statistics.median(baseline))
         for work, runs, limit in [
