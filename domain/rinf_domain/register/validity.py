@@ -93,6 +93,11 @@ def stretches(periods: Iterable[Period]) -> list[Period]:
     return [Period(start, end) for start, end in zip(order, ends, strict=True)]
 
 
+def stretch_around(periods: Iterable[Period], day: date) -> Period:
+    """The days around this one on which none of the periods starts or ends."""
+    return next(stretch for stretch in stretches(p for p in periods if not p.empty) if stretch.covers(day))
+
+
 @lru_cache(maxsize=4096)
 def written_day(text: str | None) -> date | None:
     """The day that a validity attribute names, or None where it is absent or is no date."""

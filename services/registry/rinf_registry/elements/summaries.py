@@ -8,7 +8,7 @@ from rinf_domain.query.geometry import Atlas
 from rinf_domain.query.search import Hits
 from rinf_domain.register.elements import part_periods, point_key
 from rinf_domain.register.records import Record
-from rinf_domain.register.validity import Period, stretches
+from rinf_domain.register.validity import Period, stretch_around
 from rinf_registry.models import ElementSummary, summary
 
 _MOST_KEPT = 50_000
@@ -65,4 +65,4 @@ def _sources(hits: Hits, element: ElementSummary) -> list[Record]:
 def _unchanged_around(day: date, own: list[Record], sources: list[Record]) -> Period:
     periods = {span.period for record in sources for span in (*record.timeline, *record.declared)}
     periods.update(*(part_periods(node) for record in own for node in record.on(day)))
-    return next(stretch for stretch in stretches(p for p in periods if not p.empty) if stretch.covers(day))
+    return stretch_around(periods, day)

@@ -12,7 +12,7 @@ from rinf_domain.ownership.shared_points import copies_among, datasets_for
 from rinf_domain.register.elements import Position, on_day, part_id, part_periods, point_key, position
 from rinf_domain.register.nodes import Node
 from rinf_domain.register.snapshot import Snapshot
-from rinf_domain.register.validity import ALWAYS, Period, stretches
+from rinf_domain.register.validity import ALWAYS, Period, stretch_around
 from rinf_domain.text.folding import fold
 
 _EARTH_RADIUS_KM = 6371.0
@@ -117,7 +117,7 @@ def unchanged_around(elements: Iterable[Node], day: date) -> Period:
 
 @lru_cache(maxsize=4096)
 def _stretch_around(periods: frozenset[Period], day: date) -> Period:
-    return next(stretch for stretch in stretches(p for p in periods if not p.empty) if stretch.covers(day))
+    return stretch_around(periods, day)
 
 
 def has_changeover(point: Node) -> bool:
